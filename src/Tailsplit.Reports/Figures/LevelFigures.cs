@@ -1,0 +1,81 @@
+namespace Tailsplit.Reports.Figures;
+
+/// <summary>The ladder of levels or splitting times, and the pilot that chose it.</summary>
+internal static class LevelFigures
+{
+    // More marks than this merge into a block.
+    private const int MaxMarks = 80;
+    private const double BarWidth = 0.75;
+
+    public static Figure? Survival(Result result)
+    {
+        double[] survivals = [.. result.Levels.Select(level => level.Survival)];
+        if (survivals.Length == 0)
+        {
+            return null;
+        }
+
+        var step = result.SplitsInTime() ? "splitting time" : "level";
+        var chart = new Chart(ChartAxis.Numbered($"Number of the {step}", survivals.Length), ChartAxis.FromZero("Survival", [1]));
+        if (survivals.Length <= MaxMarks)
+        {
+            chart.Bars(Numbering(survivals.Length), BarWidth, new double[survivals.Length], survivals, Palette.Bar);
+        }
+        else
+        {
+            chart.Line(Numbering(survivals.Length), survivals, Palette.Main);
+        }
+
+        return chart.Draw("survival", $"The fraction of particles that got to each {step} from the one before.");
+    }
+
+    public static Figure? Pilot(Result result)
+    {
+        if (result.Pilot is not { } pilot || pilot.Observed.Count + pilot.Fitted.Count == 0)
+        {
+            return null;
+        }
+
+        var (observedAt, observed) = Coordinates(pilot.Observed);
+        var (fittedAt, fitted) = Coordinates(pilot.Fitted);
+        var (title, chosen) = pilot.Axis switch
+        {
+            "time" => ("Time", "Splitting times"),
+            "tilt" => ("Tilt", "Chosen"),
+            _ => ("Score", "Levels"),
+        };
+        var chart = new Chart(
+            ChartAxis.Linear(title, [.. observedAt, .. fittedAt]),
+            ChartAxis.OfExponents("Probability of getting there", [.. observed, .. fitted]));
+        for (var i = 0; fittedAt.Length <= MaxMarks && i < fittedAt.Length; i++)
+        {
+            chart.VerticalRule(fittedAt[i], Palette.Rule, i == 0 ? chosen : null);
+        }
+
+        chart.Line(fittedAt, fitted, Palette.Main, "Fitted");
+        chart.Dots(observedAt, observed, Palette.Accent, "Observed");
+        return chart.Draw("pilot", fitted.Length == 0 ? "What the pilot observed." : "What the pilot observed, and the fitted curve that the main run was planned on.");
+    }
+
+    public static Figure? Variance(Result result)
+    {
+        if (result.Pilot?.Variance is not { Count: > 0 } shares)
+        {
+            return null;
+        }
+
+        double[] positions = [.. shares.Select(share => 100 * share.Position)];
+        double[] totals = [.. shares.Select(share => 100 * (share.Position + share.Shape))];
+        var chart = new Chart(ChartAxis.Numbered("Number of the level", shares.Count), ChartAxis.FromZero("Share of the variance (%)", totals));
+        chart.Bars(Numbering(shares.Count), BarWidth, new double[shares.Count], positions, Palette.Bar, "Position");
+        chart.Bars(Numbering(shares.Count), BarWidth, positions, totals, Palette.SecondBar, "Shape");
+        return chart.Draw(
+            "variance",
+            "Position: only some particles get to the level. Shape: those that do differ in their chance of reaching the target.");
+    }
+
+    private static double[] Numbering(int count) => [.. Enumerable.Range(1, count).Select(number => (double)number)];
+
+    private static (double[] At, double[] Exponents) Coordinates(IReadOnlyList<PilotPoint> points) =>
+        ([.. points.Select(point => point.At)], [.. points.Select(point => point.Log10Probability)]);
+}

@@ -1,0 +1,57 @@
+using System.Text;
+using Tailsplit.Reports.Exports;
+using Tailsplit.Reports.Figures;
+using Tailsplit.Reports.Page;
+
+namespace Tailsplit.Reports;
+
+/// <summary>Writes a result as a page, a figure, CSV and NetCDF.</summary>
+public static class Report
+{
+    /// <summary>
+    /// Writes <c>report.html</c> and each export that the result has data for, and removes those that it has none for.
+    /// A reader sees a file's old content or its new content, never a part.
+    /// </summary>
+    /// <param name="result">The result, finished or not.</param>
+    /// <param name="provenance">What repeats the run.</param>
+    /// <param name="folder">Where the files go; created if missing.</param>
+    /// <exception cref="IOException">A file could not be written.</exception>
+    /// <exception cref="UnauthorizedAccessException">The folder is not writable.</exception>
+    public static void Write(Result result, Provenance provenance, string folder)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        ArgumentNullException.ThrowIfNull(provenance);
+        ArgumentException.ThrowIfNullOrEmpty(folder);
+        var output = new OutputFolder(folder);
+
+        // A first call mostly waits for the JIT, which compiles the libraries side by side.
+        var exports = Task.Run(() => WriteExports(result, output));
+        try
+        {
+            WritePage(result, provenance, output);
+        }
+        finally
+        {
+            exports.GetAwaiter().GetResult();
+        }
+    }
+
+    private static void WritePage(Result result, Provenance provenance, OutputFolder output)
+    {
+        var tail = CurveFigures.Tail(result);
+        var returnPeriods = CurveFigures.ReturnPeriods(result);
+        var page = ReportPage.Render(result, provenance, tail, returnPeriods);
+        output.Replace("report.html", Encoding.UTF8.GetBytes(page));
+        output.Replace("curve.svg", (returnPeriods ?? tail) is { } curve ? Encoding.UTF8.GetBytes(curve.Svg) : null);
+    }
+
+    private static void WriteExports(Result result, OutputFolder output)
+    {
+        output.Replace("replicates.csv", CsvExport.Replicates(result.Replicates));
+        output.Replace("curve.csv", CsvExport.Curve(result.Curve));
+        output.Replace("samples.csv", CsvExport.Samples(result.Sample));
+        output.Replace("paths.csv", CsvExport.Paths(result.Sample));
+        output.Replace("curve.nc", NetCdfExport.Curve(result));
+        output.Replace("paths.nc", NetCdfExport.Paths(result));
+    }
+}

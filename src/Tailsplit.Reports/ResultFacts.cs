@@ -1,0 +1,14 @@
+namespace Tailsplit.Reports;
+
+/// <summary>What follows from a result's fields.</summary>
+internal static class ResultFacts
+{
+    /// <summary>The level that a threshold search found. An unfinished run's zero is a probability with no logarithm.</summary>
+    public static double? FoundLevel(this Result result) =>
+        result.Log10Estimate is null && (result.Status == RunStatus.Done || result.Estimate != 0) ? result.Estimate : null;
+
+    /// <summary>The threshold that the answer is about.</summary>
+    public static double? AnswerThreshold(this Result result) => result.FoundLevel() ?? result.Question?.Threshold;
+
+    public static bool SplitsInTime(this Result result) => result.Method is "qms" or "cloning";
+}

@@ -1,0 +1,60 @@
+using System.Globalization;
+
+namespace Tailsplit.Reports.Text;
+
+/// <summary>Numbers as a paper prints them. An exponent is written <c>10^{−9}</c>, as OxyPlot reads it.</summary>
+internal static class Numbers
+{
+    public const int UsualDigits = 3;
+
+    /// <summary>Enough for a number that the user typed.</summary>
+    public const int SettingDigits = 6;
+
+    public static string Format(double value, int digits = UsualDigits)
+    {
+        if (!double.IsFinite(value))
+        {
+            return double.IsNaN(value) ? "undefined" : value > 0 ? "∞" : "−∞";
+        }
+
+        var (mantissa, exponent) = Split(value, digits);
+        return exponent is >= -3 and < 6
+            ? Plain(mantissa * Math.Pow(10, exponent))
+            : $"{Plain(mantissa)} × {PowerOfTen(exponent)}";
+    }
+
+    /// <summary>Formats a value that may be too small for a double.</summary>
+    public static string FormatFromLog10(double log10)
+    {
+        var whole = (int)Math.Floor(log10);
+        var (mantissa, carry) = Split(Math.Pow(10, log10 - whole), UsualDigits);
+        return $"{Plain(mantissa)} × {PowerOfTen(whole + carry)}";
+    }
+
+    public static string PowerOfTen(int exponent) => $"10^{{{Plain(exponent)}}}";
+
+    public static string Percent(double fraction) => Format(100 * fraction, digits: fraction < 0.1 ? 2 : 3) + "%";
+
+    public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    /// <summary>The significant digits that tell an interval's ends apart.</summary>
+    public static int DigitsFor(Interval? interval)
+    {
+        if (interval is not { } ends || !(ends.High > ends.Low))
+        {
+            return UsualDigits;
+        }
+
+        var sizeOverWidth = Math.Max(Math.Abs(ends.Low), Math.Abs(ends.High)) / (ends.High - ends.Low);
+        return Math.Clamp((int)Math.Ceiling(Math.Log10(sizeOverWidth)), UsualDigits - 1, 13) + 1;
+    }
+
+    private static (double Mantissa, int Exponent) Split(double value, int digits)
+    {
+        var parts = value.ToString(FormattableString.Invariant($"E{digits - 1}"), CultureInfo.InvariantCulture).Split('E');
+        return (double.Parse(parts[0], CultureInfo.InvariantCulture), int.Parse(parts[1], CultureInfo.InvariantCulture));
+    }
+
+    private static string Plain(double value) =>
+        value == 0 ? "0" : value.ToString("G14", CultureInfo.InvariantCulture).Replace('-', '−');
+}
