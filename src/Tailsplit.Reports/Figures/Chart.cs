@@ -14,6 +14,7 @@ internal sealed class Chart
     private readonly ChartAxis y;
     private readonly PlotModel model = new()
     {
+        EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
         Background = OxyColors.White,
         DefaultFont = "Helvetica, Arial, sans-serif",
         DefaultFontSize = FontSize,
@@ -24,7 +25,7 @@ internal sealed class Chart
     {
         (this.x, this.y) = (x, y);
         (x.Position, x.IntervalLength) = (AxisPosition.Bottom, 60);
-        (y.Position, y.IntervalLength) = (AxisPosition.Left, 40);
+        (y.Position, y.IntervalLength, y.AxisTitleDistance) = (AxisPosition.Left, 36, 12);
         model.Axes.Add(x);
         model.Axes.Add(y);
         model.Legends.Add(new Legend
@@ -33,7 +34,7 @@ internal sealed class Chart
             LegendPosition = LegendPosition.TopRight,
             LegendOrientation = LegendOrientation.Horizontal,
             LegendFontSize = FontSize - 1,
-            LegendItemSpacing = 16,
+            LegendItemSpacing = 14,
             LegendSymbolLength = 20,
             LegendSymbolMargin = 6,
             LegendPadding = 2,
@@ -45,7 +46,7 @@ internal sealed class Chart
         Add(new LineSeries { Title = label, Color = color, StrokeThickness = thickness }, xs, ys);
 
     public void Dots(double[] xs, double[] ys, OxyColor color, string? label = null, double radius = 3.5) =>
-        Add(new LineSeries { Title = label, LineStyle = LineStyle.None, MarkerType = MarkerType.Circle, MarkerFill = color, MarkerSize = radius }, xs, ys);
+        Add(new LineSeries { Title = label, Color = OxyColors.Undefined, MarkerType = MarkerType.Circle, MarkerFill = color, MarkerSize = radius }, xs, ys);
 
     /// <summary>Shades the area between two lines. An end that is off the scale, such as zero, runs to the edge.</summary>
     public void Band(double[] lowXs, double[] lowYs, double[] highXs, double[] highYs, string label)

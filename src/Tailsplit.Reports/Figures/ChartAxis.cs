@@ -26,7 +26,8 @@ internal sealed class ChartAxis : LinearAxis
         Maximum = high + margin;
         Title = title;
         LabelFormatter = value => Math.Abs(value) < 1e-6 * ActualMajorStep ? "0" : Numbers.Format(value, digits: 11);
-        AxisTitleDistance = 10;
+        AxisTitleDistance = 8;
+        EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy;
         MajorTickSize = 5;
         MinorTickSize = 2.5;
         MajorGridlineStyle = LineStyle.Solid;
@@ -45,7 +46,7 @@ internal sealed class ChartAxis : LinearAxis
 
         var exponent = (int)Math.Max(Math.Floor(Math.Log10(size)), -307);
         var unit = Math.Pow(10, exponent);
-        return new ChartAxis($"{title} (× {Numbers.PowerOfTen(exponent)})", values, value => value / unit);
+        return new ChartAxis($"{title}, in units of {Numbers.PowerOfTen(exponent)}", values, value => value / unit);
     }
 
     /// <summary>A linear axis that starts at zero.</summary>
@@ -127,7 +128,7 @@ internal sealed class ChartAxis : LinearAxis
             Maximum = Math.Max(Math.Ceiling(Maximum - (Padding * (Maximum - Minimum))), Math.Ceiling(Minimum) + 1) + Padding;
         }
 
-        var isNearOne = Minimum > -3 && Maximum < 5;
+        var isNearOne = Minimum > -3 && Maximum < 4;
         LabelFormatter = decade => isNearOne || decade == 0 ? Numbers.Format(Math.Pow(10, decade)) : Numbers.PowerOfTen((int)decade);
         return this;
     }

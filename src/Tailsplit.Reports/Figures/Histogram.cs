@@ -14,10 +14,10 @@ internal sealed record Histogram(double[] Centres, double Width, double[] Height
         var (low, high) = ChartAxis.Extent(values);
         var bins = Math.Clamp((int)Math.Ceiling(Math.Sqrt(values.Length)), 5, MaxBins);
         var width = (high - low) / (bins - 1);
-        if (Array.TrueForAll(values, double.IsInteger))
+        if (Array.TrueForAll(values, value => double.IsInteger(value) || !double.IsFinite(value)))
         {
             // A fractional width would give some bins more whole numbers than others.
-            width = Math.Max(1, Math.Ceiling(high - low < MaxBins ? 1 : width));
+            width = high - low < MaxBins ? 1 : Math.Ceiling(width);
         }
         else if (width == 0)
         {

@@ -9,7 +9,7 @@ internal static class Palette
 
     public static OxyColor Faint { get; } = OxyColor.FromAColor(110, Main);
 
-    public static OxyColor Bar { get; } = OxyColor.FromRgb(0x4A, 0x7D, 0xB3);
+    public static OxyColor Bar { get; } = OxyColor.FromRgb(0x5B, 0x8D, 0xC0);
 
     public static OxyColor Band { get; } = OxyColor.FromRgb(0xC3, 0xD8, 0xEE);
 

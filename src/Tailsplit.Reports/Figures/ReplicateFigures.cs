@@ -1,3 +1,4 @@
+using OxyPlot;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;
@@ -41,7 +42,7 @@ internal static class ReplicateFigures
         const string Title = "A replicate's estimate";
         var chart = histogram.ToChart(inDecades ? ChartAxis.OfExponents(Title, histogram.Ends) : ChartAxis.Linear(Title, histogram.Ends), counts);
         var mean = estimates.Average();
-        chart.VerticalRule(inDecades ? Math.Log10(mean) : mean, Palette.Accent, "Mean");
+        chart.VerticalRule(inDecades ? Math.Log10(mean) : mean, OxyColors.Black, "Mean");
 
         var zeros = Array.FindAll(estimates, estimate => estimate == 0).Length;
         var zeroNote = zeros == 0 ? "" : $" {Numbers.Count(zeros)} gave zero{(inDecades ? ", which this axis cannot show" : "")}.";

@@ -27,7 +27,7 @@ internal static class SampleFigures
             ChartAxis.Linear(UserText.Label(measure ?? "Score"), [.. measures.SelectMany(values => values), threshold]));
         for (var i = 1; i < paths.Length; i++)
         {
-            chart.Line(times[i], measures[i], Palette.Band, thickness: 1);
+            chart.Line(times[i], measures[i], Palette.Faint, thickness: 0.7);
         }
 
         // One dark path shows what a single history looks like.
@@ -79,5 +79,6 @@ internal static class SampleFigures
     private static IEnumerable<int> EvenlySpaced(int count, int most) =>
         count <= most ? Enumerable.Range(0, count) : Enumerable.Range(0, most).Select(i => (int)((long)i * (count - 1) / (most - 1)));
 
-    private static string Part(int shown, int kept) => $"{Numbers.Count(shown)} of the {Numbers.Count(kept)} kept";
+    private static string Part(int shown, int kept) =>
+        shown == kept ? $"all {Numbers.Count(kept)} kept" : $"{Numbers.Count(shown)} of the {Numbers.Count(kept)} kept";
 }

@@ -38,7 +38,7 @@ internal sealed class Html
     public static Html Number(double value, int digits = Numbers.UsualDigits) => Formatted(Numbers.Format(value, digits));
 
     /// <summary>Raises the exponent of a number that <see cref="Numbers"/> has formatted.</summary>
-    public static Html Formatted(string number) => new($"<span class=\"number\">{number.Replace("^{", "<sup>").Replace("}", "</sup>")}</span>");
+    public static Html Formatted(string number) => new($"<span class=\"number\">{Numbers.RaiseExponents(number, "<sup>", "</sup>")}</span>");
 
     public static Html Range(Interval? interval) => interval is { } ends
         ? Of($"{Number(ends.Low, Numbers.DigitsFor(ends))} to {Number(ends.High, Numbers.DigitsFor(ends))}")

@@ -2,13 +2,17 @@ using System.Globalization;
 
 namespace Tailsplit.Reports.Text;
 
-/// <summary>Numbers as a paper prints them. An exponent is written <c>10^{−9}</c>, as OxyPlot reads it.</summary>
+/// <summary>Numbers as a paper prints them. An exponent stands between two marks until <see cref="RaiseExponents"/> sets it.</summary>
 internal static class Numbers
 {
     public const int UsualDigits = 3;
 
     /// <summary>Enough for a number that the user typed.</summary>
     public const int SettingDigits = 6;
+
+    // Unicode keeps these two for a program's own use, and UserText removes them from users' text.
+    public const char ExponentStart = '\uFDD0';
+    public const char ExponentEnd = '\uFDD1';
 
     public static string Format(double value, int digits = UsualDigits)
     {
@@ -18,7 +22,7 @@ internal static class Numbers
         }
 
         var (mantissa, exponent) = Split(value, digits);
-        return exponent is >= -3 and < 6
+        return exponent is >= -3 and < 5
             ? Plain(mantissa * Math.Pow(10, exponent))
             : $"{Plain(mantissa)} × {PowerOfTen(exponent)}";
     }
@@ -31,7 +35,10 @@ internal static class Numbers
         return $"{Plain(mantissa)} × {PowerOfTen(whole + carry)}";
     }
 
-    public static string PowerOfTen(int exponent) => $"10^{{{Plain(exponent)}}}";
+    public static string PowerOfTen(int exponent) => $"10{ExponentStart}{Plain(exponent)}{ExponentEnd}";
+
+    public static string RaiseExponents(string text, string openingTag, string closingTag) =>
+        text.Replace(ExponentStart.ToString(), openingTag).Replace(ExponentEnd.ToString(), closingTag);
 
     public static string Percent(double fraction) => Format(100 * fraction, digits: fraction < 0.1 ? 2 : 3) + "%";
 

@@ -12,8 +12,9 @@ internal static class UserText
         foreach (var rune in text.EnumerateRunes())
         {
             var isControl = Rune.IsControl(rune) && rune.Value is not ('\t' or '\n' or '\r');
-            var isUnfit = isControl || rune.Value is 0xFFFE or 0xFFFF or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
-            printable.Append((isUnfit ? Rune.ReplacementChar : rune).ToString());
+            var isNoCharacter = rune.Value is Numbers.ExponentStart or Numbers.ExponentEnd or 0xFFFE or 0xFFFF;
+            var setsDirection = rune.Value is (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
+            printable.Append((isControl || isNoCharacter || setsDirection ? Rune.ReplacementChar : rune).ToString());
         }
 
         return printable.ToString();
