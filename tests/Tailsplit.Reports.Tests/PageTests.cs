@@ -1,0 +1,66 @@
+using System.Xml.Linq;
+
+namespace Tailsplit.Reports.Tests;
+
+public class PageTests
+{
+    [Fact]
+    public void ThePageSaysHowToRepeatTheRun()
+    {
+        using var report = new WrittenReport(Results.Static);
+        Assert.Equal("\n" + WrittenReport.Provenance.ProblemText, report["problem"].Value);
+        Assert.Equal(WrittenReport.Provenance.Command, report["command"].Value);
+        Assert.Equal("9007199254740991", report["seed"].Value);
+        Assert.Equal(Results.Static.Version, report["version"].Value);
+    }
+
+    [Fact]
+    public void WarningsMeansShiftsAndTheSavingAreShown()
+    {
+        using var report = new WrittenReport(Results.Static);
+        Assert.Contains(Results.Static.Warnings[0].Message, report["warnings"].Value);
+        Assert.Equal(["shortfall", "2600", "2570 to 2640"], report.Row("mean-table", 0));
+        Assert.Equal(["θ", "−0.25", "–"], report.Row("mean-table", 1));
+        Assert.Equal(["signal", "−5.4", "5.5"], report.Row("shift-table", 0));
+        Assert.Contains("6.8 × 10^5 times as many model steps (estimated)", report["saving"].Value);
+    }
+
+    [Fact]
+    public void CyclesLevelsAndTheVarianceSplitAreTabled()
+    {
+        using var report = new WrittenReport(Results.SteadyState);
+        Assert.Equal(["Probability that a cycle reaches the target", "2.2 × 10^−7"], report.Row("cycle-table", 3));
+        Assert.Equal(["8", "target", "0.12"], report.Row("level-table", 7));
+        Assert.Equal(["2", "2", "20%", "25%"], report.Row("variance-table", 1));
+    }
+
+    [Fact]
+    public void SectionsWithoutDataAreLeftOut()
+    {
+        using var report = new WrittenReport(Results.Bare);
+        Assert.Equal(["To reproduce"], report.Body.Descendants("h2").Select(heading => heading.Value));
+    }
+
+    [Fact]
+    public void UsersTextNeverBecomesMarkup()
+    {
+        using var report = new WrittenReport(Results.AwkwardNames);
+        Assert.DoesNotContain("<script", report.Read("report.html"));
+        Assert.Equal(Results.Markup + "\uFFFD\uFFFD[31m", report.Body.Descendants("h1").Single().Value);
+        Assert.Equal(Results.Markup, report["importance"].Value);
+        Assert.Equal(Results.Markup, report.Row("mean-table", 0)[0]);
+        Assert.Contains("Threshold of <b>θ_ {1}\uFFFD & \uFFFD", XDocument.Load(report.PathOf("curve.svg")).Descendants().Select(element => element.Value));
+    }
+
+    [Fact]
+    public void EveryReferenceStaysInsideThePageAndFindsOneElement()
+    {
+        using var report = new WrittenReport(Results.Process);
+        var ids = report.Ids;
+        var clips = report.Body.Descendants().Attributes("clip-path").Select(clip => clip.Value["url(#".Length..^1]).ToList();
+        Assert.Distinct(ids);
+        Assert.NotEmpty(clips);
+        Assert.All(clips, clip => Assert.Contains(clip, ids));
+        Assert.DoesNotMatch("(src|href)=|@import|url\\((?!#)", report.Read("report.html"));
+    }
+}
