@@ -1,9 +1,21 @@
 using System.Text.Json.Serialization;
+using Tailsplit.Numerics;
 using Tailsplit.Stages;
 
 namespace Tailsplit.Methods;
 
 /// <summary>Everything that one replicate needs, frozen: a method with all its numbers. A pilot's trials are plans too.</summary>
+[JsonDerivedType(typeof(AmsPlan), "ams")]
+[JsonDerivedType(typeof(QmsPlan), "qms")]
+[JsonDerivedType(typeof(QmsScout), "qms-scout")]
+[JsonDerivedType(typeof(CrudePlan), "crude")]
+[JsonDerivedType(typeof(FixedEffortPlan), "fixed-effort")]
+[JsonDerivedType(typeof(FixedSplittingPlan), "fixed-splitting")]
+[JsonDerivedType(typeof(FixedSuccessesPlan), "fixed-successes")]
+[JsonDerivedType(typeof(RmsPlan), "rms")]
+[JsonDerivedType(typeof(RmsScout), "rms-scout")]
+[JsonDerivedType(typeof(BurnInTrial), "burn-in")]
+[JsonDerivedType(typeof(CloningPlan), "cloning")]
 internal abstract record Plan
 {
     /// <summary>No probability below this logarithm can be reported, so a replicate that sinks to it gives up.</summary>
@@ -27,9 +39,16 @@ internal abstract record Plan
 
     /// <summary>Runs one replicate. It awaits nothing but the population.</summary>
     public abstract Task<Outcome> RunAsync(Population population);
+
+    /// <summary>The model steps that plain Monte Carlo spends on one independent try at the event.</summary>
+    public virtual double PlainCost(Outcome outcome) =>
+        outcome.Rungs.Select((rung, index) => (index == 0 ? 1 : Math.Exp(outcome.Rungs[index - 1].LogProbability)) * rung.Steps / Math.Max(1, rung.Count)).Sum();
+
+    /// <summary>Adds to a result what only this method knows, from the moments of its outcomes' notes.</summary>
+    public virtual Result Annotate(Result result, Problem problem, IReadOnlyDictionary<string, Moments[]> notes) => result;
 }
 
 /// <summary>What a pilot may change about a model.</summary>
 /// <param name="Importance">A formula in place of the problem's importance.</param>
-/// <param name="RecurrenceLevel">The recurrence set is where the score is at most this, unless the problem gives one.</param>
-internal sealed record Scoring(string? Importance = null, double? RecurrenceLevel = null);
+/// <param name="Monotone">Whether a static problem's particles are gamma processes, and not normal scores.</param>
+internal sealed record Scoring(string? Importance = null, bool Monotone = false);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Stages;
@@ -31,6 +32,7 @@ internal sealed record Brood(int Total, double Offset, double Spacing)
     }
 
     /// <summary>Copies the children out; the source stays as it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Block Breed(Block source)
     {
         var children = source.Like(Take);
@@ -62,6 +64,7 @@ internal sealed record Brood(int Total, double Offset, double Spacing)
     public static int Locate(double[] runningSum, double position) =>
         Math.Min(Array.BinarySearch(runningSum, position) is var found && found < 0 ? ~found : found, runningSum.Length - 1);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int FindSurvivors(Block block, int[] indices)
     {
         var particles = block.Particles;

@@ -1,15 +1,21 @@
+using System.Runtime.CompilerServices;
+
 namespace Tailsplit.Stages;
 
 /// <summary>Drops the particles below a level, and books their weight to the curve.</summary>
-/// <param name="Level">-infinity keeps all but those that have ended.</param>
+/// <param name="Level">The lowest score that is kept.</param>
 /// <param name="Strict">Whether those at the level go too.</param>
 /// <param name="Grid">Null if dropped particles say nothing about the curve.</param>
 internal sealed record Cull(double Level, bool Strict = false, CurveGrid? Grid = null)
 {
+    /// <summary>Only counts.</summary>
+    public static Cull None { get; } = new(double.NegativeInfinity);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ShardReport Apply(Block block, Work work)
     {
         var bins = Grid?.NewBins();
-        var lowestKept = Strict || double.IsNegativeInfinity(Level) ? Math.BitIncrement(Level) : Level;
+        var lowestKept = Strict ? Math.BitIncrement(Level) : Level;
         long count = 0, survivors = 0, hits = 0;
         double weight = 0, squares = 0, lowest = double.PositiveInfinity, highest = double.NegativeInfinity, reach = highest;
         foreach (ref var particle in block.Particles)

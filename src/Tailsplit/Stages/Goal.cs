@@ -12,7 +12,11 @@ namespace Tailsplit.Stages;
 [JsonDerivedType(typeof(FinishCycle), "finish-cycle")]
 [JsonDerivedType(typeof(Tilt), "tilt")]
 [JsonDerivedType(typeof(Grow), "grow")]
-internal abstract record Goal;
+internal abstract record Goal
+{
+    /// <summary>For a steady state, the recurrence set is where the score is at most this, unless the problem gives one.</summary>
+    public double Recurrence { get; init; } = double.NegativeInfinity;
+}
 
 /// <summary>Draws a first state, burns it in if the problem says so, and tests it.</summary>
 internal sealed record Begin : Goal;
@@ -36,7 +40,7 @@ internal sealed record Replay : Goal;
 /// <summary>Runs with no regard to events, for this many steps and up to <paramref name="Jitter"/> more.</summary>
 internal sealed record Drift(int Steps, int Jitter = 0) : Goal;
 
-/// <summary>Runs a steady-state chain for a fixed number of steps. Counts: entries into the recurrence set, steps in the target.</summary>
+/// <summary>Runs a steady-state chain for a fixed number of steps. Counts: each chain's entries into the recurrence set, summed, and their squares.</summary>
 /// <param name="Steps">Observed steps.</param>
 /// <param name="KeepEntries">Replaces the chains by the states in which they entered the set; else weighs each by its time in the target.</param>
 /// <param name="Grid">Where to count visits.</param>
@@ -46,8 +50,7 @@ internal sealed record Cruise(int Steps, bool KeepEntries, CurveGrid? Grid = nul
 internal sealed record FinishCycle(CurveGrid? Grid = null) : Goal;
 
 /// <summary>Runs up to a step, and weighs by exp(strength x the integral of the measure less its threshold). The horizon undoes all tilts.</summary>
-/// <remarks>Counts: the sum of the integrals, and of their squares.</remarks>
 internal sealed record Tilt(int Until, double Strength) : Goal;
 
-/// <summary>Adds the gamma-process increments between two times, and scores 0 if the event still holds, else -infinity.</summary>
+/// <summary>Adds the gamma-process increments between two times, and scores 0 if the event still holds, else -1.</summary>
 internal sealed record Grow(double From, double To) : Goal;

@@ -1,3 +1,5 @@
+using Tailsplit.Numerics;
+
 namespace Tailsplit.Stages;
 
 /// <summary>What one replicate or pilot trial found.</summary>
@@ -33,6 +35,29 @@ internal sealed record Outcome
 
     /// <summary>Particles that a pilot asked for, as blocks in bytes.</summary>
     public byte[][] Blocks { get; init; } = [];
+
+    /// <summary>The mean of independent outcomes of one plan, as one.</summary>
+    public static Outcome Average(IReadOnlyList<Outcome> parts)
+    {
+        var highest = parts.Max(part => part.LogEstimate);
+        var weights = parts.Select(part => double.IsFinite(highest) ? Portable.Exp(part.LogEstimate - highest) : 0).ToArray();
+        var total = weights.Sum();
+        double[]? Mix(Func<Outcome, double[]?> values, Func<int, double> share) =>
+            parts.Select((part, index) => values(part)?.Select(value => value * share(index)).ToArray()).Aggregate(ShardReport.Add);
+        var spread = parts.Select((part, index) => part.Founders == 0 ? 0 : weights[index] * weights[index] / part.Founders).Sum();
+        var draws = parts.SelectMany(part => part.Draws.Take((int)Math.Ceiling(part.Founders))).Take(parts.Max(part => part.Draws.Length));
+        return parts.Count == 1 ? parts[0] : new Outcome
+        {
+            LogEstimate = highest + Portable.Log(total / parts.Count),
+            Steps = parts.Sum(part => part.Steps),
+            Curve = Mix(part => part.Curve, _ => 1.0 / parts.Count),
+            Observed = Mix(part => part.Observed, index => weights[index] / total),
+            Draws = [.. draws],
+            GenealogyVariance = total == 0 ? 0 : parts.Select((part, index) => weights[index] * weights[index] * part.GenealogyVariance).Sum() / (total * total),
+            Founders = total == 0 ? 0 : total * total / spread,
+            HighestMeasure = parts.Max(part => part.HighestMeasure),
+        };
+    }
 }
 
 /// <summary>One level as one replicate met it.</summary>

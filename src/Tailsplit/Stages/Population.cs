@@ -40,6 +40,9 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     /// <summary>A stream for a method's own choices; each use gives another.</summary>
     public StreamKey NextKey() => key.Child(stage++);
 
+    /// <summary>An independent population with fresh books, on the same shards; this one must not be used meanwhile.</summary>
+    public Population Anew() => new(host, NextKey(), recording);
+
     public Task<ShardReport> LaunchAsync(int count, Goal goal, Cull cull, byte[]? pool = null)
     {
         var (size, stageKey) = (recording.ShardSize, NextKey());
@@ -58,7 +61,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     /// <summary>Runs trials until enough succeed, from the survivors or, at first, from new starts. They share one shard.</summary>
     public async Task<ShardReport> RunUntilAsync(int successes, Climb goal, long mostTrials, int stepCost)
     {
-        var fresh = shardCount == 0 ? new Launch(0, 0, new Begin(), new Cull(0), default, recording.Traced) : null;
+        var fresh = shardCount == 0 ? new Launch(0, 0, new Begin(), Cull.None, default, recording.Traced) : null;
         var before = fresh is null ? LogProbability : 0;
         var command = new RunUntil(successes, goal, new Cull(goal.Level, Grid: Grid), NextKey(), mostTrials, fresh, stepCost);
         shards = await host.RunAsync([command]);
@@ -81,6 +84,9 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         return host.RebuildAsync(pieces);
     }
 
+    /// <summary>Makes this many particles the founders of the genealogy, as when a stage has replaced the population.</summary>
+    public void Refound(long count) => founders = (int)count;
+
     /// <summary>Multiplies every weight, as when counts become rates.</summary>
     public void Scale(double factor) => LogUnit += Portable.Log(factor);
 
@@ -90,6 +96,13 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         var survival = Last.Survivors == 0 ? 0 : Portable.Exp(LogProbability - logProbabilityAtRung);
         rungs.Add(new Rung(at, survival, LogProbability, Last.Count, Steps - stepsAtRung, Last.Survivors == 0 ? 1 : Last.SquaredWeight / Last.Weight));
         StartLadder();
+    }
+
+    /// <summary>Records a stage that weighs particles and drops none. Its survival is the fraction of them that effectively carry the weight.</summary>
+    public void MarkEvenness(double at)
+    {
+        Mark(at);
+        rungs[^1] = rungs[^1] with { Survival = Last.SquaredWeight > 0 ? Last.Weight / Last.SquaredWeight * Last.Weight / Last.Count : 0 };
     }
 
     /// <summary>Measures the next rung from here.</summary>

@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Tailsplit.Kernels;
+
+/// <summary>The pinned working memory of one model's kernels.</summary>
+internal sealed unsafe class Frame
+{
+    /// <summary>Particles in flight. It is the same at every vector width, so that the width cannot change a digit.</summary>
+    public const int Lanes = 32;
+
+    private const int SlabRows = 256;
+    private const int Alignment = 64;
+
+    private readonly List<double[]> slabs = [];
+    private double* next;
+    private int rowsLeft;
+
+    public Frame(int? vectorBits = null)
+    {
+        VectorBits = vectorBits ?? WidestVector;
+        Origin = Allocate(1).Pointer;
+    }
+
+    public static int WidestVector => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+
+    public int VectorBits { get; }
+
+    /// <summary>Compiled code addresses every row from here.</summary>
+    public double* Origin { get; }
+
+    public Rows Allocate(int length = 1)
+    {
+        if (length > rowsLeft)
+        {
+            rowsLeft = Math.Max(length, SlabRows);
+            slabs.Add(GC.AllocateArray<double>((rowsLeft * Lanes) + (Alignment / sizeof(double)), pinned: true));
+            next = (double*)(((nint)Unsafe.AsPointer(ref slabs[^1][0]) + Alignment - 1) & ~(nint)(Alignment - 1));
+        }
+
+        var rows = new Rows(next, length);
+        next += length * Lanes;
+        rowsLeft -= length;
+        return rows;
+    }
+
+    /// <summary>Keeps one number per element, the same for every lane.</summary>
+    public double* Pin(double[] table)
+    {
+        var pinned = Allocate((table.Length + Lanes - 1) / Lanes).Pointer;
+        table.CopyTo(new Span<double>(pinned, table.Length));
+        return pinned;
+    }
+}
+
+/// <summary>A vector in a frame: for each element, a row with one number per lane.</summary>
+internal readonly unsafe struct Rows(double* pointer, int length)
+{
+    public readonly double* Pointer = pointer;
+    public readonly int Length = length;
+
+    public Span<double> All => new(Pointer, Length * Frame.Lanes);
+
+    public ref double this[int lane] => ref Pointer[lane];
+
+    public ref double this[int element, int lane] => ref Pointer[(element * Frame.Lanes) + lane];
+
+    public Rows Slice(int first, int count = 1) => new(Pointer + (first * Frame.Lanes), count);
+
+    public ref ulong Bits(int lane) => ref ((ulong*)Pointer)[lane];
+
+    public bool IsSameAs(Rows other) => Pointer == other.Pointer && Length == other.Length;
+
+    public bool Overlaps(Rows other) => Pointer < other.Pointer + (other.Length * Frame.Lanes) && other.Pointer < Pointer + (Length * Frame.Lanes);
+
+    /// <summary>The lanes of the first row whose sign bit is set, as masks and negative numbers have it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Signs() => Signs(0) | Signs(8) | Signs(16) | Signs(24);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Put(int lane, ReadOnlySpan<double> values)
+    {
+        for (var element = 0; element < values.Length; element++)
+        {
+            this[element, lane] = values[element];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Get(int lane, Span<double> values)
+    {
+        for (var element = 0; element < values.Length; element++)
+        {
+            values[element] = this[element, lane];
+        }
+    }
+
+    /// <summary>Fills the first lanes from vectors that lie end to end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void PutRows(ReadOnlySpan<double> vectors)
+    {
+        for (int lane = 0, at = 0; at < vectors.Length; lane++, at += Length)
+        {
+            Put(lane, vectors.Slice(at, Length));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void GetRows(Span<double> vectors)
+    {
+        for (int lane = 0, at = 0; at < vectors.Length; lane++, at += Length)
+        {
+            Get(lane, vectors.Slice(at, Length));
+        }
+    }
+
+    public double[] Get(int lane)
+    {
+        var values = new double[Length];
+        Get(lane, values);
+        return values;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint Signs(int first) => (uint)Vector512.Load(Pointer + first).ExtractMostSignificantBits() << first;
+}

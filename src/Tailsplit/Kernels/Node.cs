@@ -1,0 +1,182 @@
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Kernels;
+
+internal enum Op
+{
+    Constant, Load, Store, Reduce, Call,
+    Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, Min, Max,
+    And, Or, Xor, Less, LessOrEqual, Equal, Select,
+    IntegerAdd, IntegerMultiply, ShiftLeft, ShiftRight,
+}
+
+/// <summary>Fills the output from inputs that are already in rows; for what is no lane-wise arithmetic.</summary>
+internal delegate void RowFunction(Rows[] inputs, Rows output);
+
+/// <summary>One lane, written down to be compiled. Operations on constants are done at once.</summary>
+internal sealed class Node : ILane<Node>
+{
+    private Node(Op op, int length, params Node[] inputs) => (Op, Length, Inputs) = (op, length, inputs);
+
+    public static Node True { get; } = Scalar.Mask(true).Value;
+
+    public Op Op { get; }
+
+    /// <summary>The elements; a node of length 1 stands for every element of a longer one.</summary>
+    public int Length { get; }
+
+    public Node[] Inputs { get; }
+
+    public double[]? Values { get; private init; }
+
+    public Rows Rows { get; private init; }
+
+    /// <summary>A shift's count, or the operation that a reduction repeats.</summary>
+    public int Detail { get; private init; }
+
+    public RowFunction? Function { get; private init; }
+
+    public static implicit operator Node(double value) => Constant([value]);
+
+    public static implicit operator Node(Rows rows) => new(Op.Load, rows.Length) { Rows = rows };
+
+    public static Node operator +(Node left, Node right) => Apply(Op.Add, left, right);
+
+    public static Node operator -(Node left, Node right) => right.Is(0) ? left : Apply(Op.Subtract, left, right);
+
+    public static Node operator -(Node value) => Elementary<Node>.Negate(value);
+
+    public static Node operator *(Node left, Node right) => left.Is(1) ? right : right.Is(1) ? left : Apply(Op.Multiply, left, right);
+
+    public static Node operator /(Node left, Node right) => right.Is(1) ? left : Apply(Op.Divide, left, right);
+
+    public static Node operator &(Node left, Node right) => left.Is(True) || right.Is(0) ? right : right.Is(True) || left.Is(0) ? left : Apply(Op.And, left, right);
+
+    public static Node operator |(Node left, Node right) => left.Is(0) ? right : right.Is(0) ? left : Apply(Op.Or, left, right);
+
+    public static Node operator ^(Node left, Node right) => Apply(Op.Xor, left, right);
+
+    public static Node operator ~(Node mask) => mask ^ True;
+
+    public static Node operator <<(Node bits, int count) => Fold(new(Op.ShiftLeft, bits.Length, bits) { Detail = count });
+
+    public static Node operator >>(Node bits, int count) => Fold(new(Op.ShiftRight, bits.Length, bits) { Detail = count });
+
+    public static Node Constant(double[] values)
+    {
+        var first = BitConverter.DoubleToInt64Bits(values[0]);
+        var kept = Array.TrueForAll(values, value => BitConverter.DoubleToInt64Bits(value) == first) ? values[..1] : values;
+        return new(Op.Constant, kept.Length) { Values = kept };
+    }
+
+    public static Node Fma(Node left, Node right, Node addend) => Apply(Op.Fma, left, right, addend);
+
+    public static Node Sqrt(Node value) => Apply(Op.Sqrt, value);
+
+    public static Node Floor(Node value) => Apply(Op.Floor, value);
+
+    /// <summary>NaN if either is.</summary>
+    public static Node Min(Node left, Node right) => Apply(Op.Min, left, right);
+
+    public static Node Max(Node left, Node right) => Apply(Op.Max, left, right);
+
+    public static Node Less(Node left, Node right) => Apply(Op.Less, left, right);
+
+    public static Node LessOrEqual(Node left, Node right) => Apply(Op.LessOrEqual, left, right);
+
+    public static Node Equal(Node left, Node right) => Apply(Op.Equal, left, right);
+
+    public static Node Select(Node mask, Node whenSet, Node whenClear) =>
+        mask.Is(True) ? whenSet : mask.Is(0) ? whenClear : Apply(Op.Select, mask, whenSet, whenClear);
+
+    public static Node IntegerAdd(Node left, Node right) => Apply(Op.IntegerAdd, left, right);
+
+    public static Node IntegerMultiply(Node left, Node right) => Apply(Op.IntegerMultiply, left, right);
+
+    /// <summary>Combines this many elements in order.</summary>
+    public static Node Reduce(Op op, Node vector, int length) =>
+        length == 1 ? vector
+        : vector.Values is not null ? Enumerable.Range(0, length).Select(vector.ValueAt).Aggregate((sum, next) => Evaluate(op, sum, next, 0, 0).Value)
+        : vector.Length == 1 ? Reduce(op, Call(length, RowFunctions.Gather(new int[length]), vector), length)
+        : new Node(Op.Reduce, 1, vector) { Detail = (int)op };
+
+    public static Node Call(int length, RowFunction function, params Node[] inputs)
+    {
+        if (!Array.TrueForAll(inputs, input => input.Values is not null))
+        {
+            return new(Op.Call, length, inputs) { Function = function };
+        }
+
+        var frame = new Frame();
+        var output = frame.Allocate(length);
+        function([.. inputs.Select(input => Schedule.Fill(frame.Allocate(input.Length), input))], output);
+        var result = Constant(output.Get(0));
+        GC.KeepAlive(frame);
+        return result;
+    }
+
+    public static Node Store(Rows target, Node value) => new(Op.Store, target.Length, value) { Rows = target };
+
+    public double ValueAt(int element) => Values![Length == 1 ? 0 : element];
+
+    /// <summary>Consecutive elements.</summary>
+    public Node Slice(int first, int count = 1) => Length == 1 ? this : Op == Op.Load ? Rows.Slice(first, count) : Gather([.. Enumerable.Range(first, count)]);
+
+    public Node Gather(int[] elements) =>
+        Length == 1 ? this : Values is not null ? Constant([.. elements.Select(ValueAt)]) : Call(elements.Length, RowFunctions.Gather(elements), this);
+
+    private static Node Apply(Op op, params Node[] inputs)
+    {
+        var length = 1;
+        foreach (var input in inputs)
+        {
+            length = Math.Max(length, input.Length);
+        }
+
+        return Fold(new(op, length, inputs));
+    }
+
+    private static Node Fold(Node node)
+    {
+        var inputs = node.Inputs;
+        if (!Array.TrueForAll(inputs, input => input.Values is not null))
+        {
+            return node;
+        }
+
+        var values = new double[node.Length];
+        for (var at = 0; at < values.Length; at++)
+        {
+            values[at] = Evaluate(node.Op, inputs[0].ValueAt(at), inputs[Math.Min(1, inputs.Length - 1)].ValueAt(at), inputs[^1].ValueAt(at), node.Detail).Value;
+        }
+
+        return Constant(values);
+    }
+
+    private static Scalar Evaluate(Op op, Scalar a, Scalar b, Scalar c, int count) => op switch
+    {
+        Op.Add => a + b,
+        Op.Subtract => a - b,
+        Op.Multiply => a * b,
+        Op.Divide => a / b,
+        Op.Fma => Scalar.Fma(a, b, c),
+        Op.Sqrt => Scalar.Sqrt(a),
+        Op.Floor => Scalar.Floor(a),
+        Op.Min => Math.Min(a.Value, b.Value),
+        Op.Max => Math.Max(a.Value, b.Value),
+        Op.And => a & b,
+        Op.Or => a | b,
+        Op.Xor => a ^ b,
+        Op.Less => Scalar.Less(a, b),
+        Op.LessOrEqual => Scalar.Mask(a.Value <= b.Value),
+        Op.Equal => Scalar.Equal(a, b),
+        Op.Select => Scalar.Select(a, b, c),
+        Op.IntegerAdd => Scalar.IntegerAdd(a, b),
+        Op.IntegerMultiply => Scalar.IntegerMultiply(a, b),
+        Op.ShiftLeft => a << count,
+        Op.ShiftRight => a >> count,
+        _ => throw new ArgumentOutOfRangeException(nameof(op)),
+    };
+
+    private bool Is(Node constant) => Values is [var only] && BitConverter.DoubleToInt64Bits(only) == BitConverter.DoubleToInt64Bits(constant.Values![0]);
+}

@@ -1,0 +1,216 @@
+using System.Reflection.Emit;
+
+namespace Tailsplit.Kernels;
+
+/// <summary>Emits one pass as IL: a loop over the elements, in which several vectors of lanes advance side by side to hide latency.</summary>
+internal sealed unsafe class PassEmitter
+{
+    private const int RowBytes = Frame.Lanes * sizeof(double);
+    private const int Copies = 4;
+
+    private readonly Frame frame;
+    private readonly Intrinsics intrinsics;
+    private readonly ILGenerator il;
+    private readonly Dictionary<Instruction, LocalBuilder[]> locals = [];
+    private readonly Dictionary<Instruction, nint> tables = [];
+    private readonly LocalBuilder element;
+    private readonly LocalBuilder laneStart;
+    private readonly LocalBuilder elementStart;
+
+    private PassEmitter(Frame frame, ILGenerator il)
+    {
+        (this.frame, this.il, intrinsics) = (frame, il, Intrinsics.Of(frame.VectorBits));
+        (element, laneStart, elementStart) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
+    }
+
+    public static Action<nint> Compile(Frame frame, Instruction[] pass)
+    {
+        // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
+        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
+        new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
+        return method.CreateDelegate<Action<nint>>(frame);
+    }
+
+    private void Emit(Instruction[] pass)
+    {
+        foreach (var reduction in pass.Where(each => each.Node.Op == Op.Reduce))
+        {
+            EmitIdentity(reduction);
+        }
+
+        var lanes = il.DeclareLocal(typeof(nint));
+        EmitLoop(element, 1, pass[0].Loop, () => EmitLoop(lanes, Copies * intrinsics.Bytes, RowBytes, () =>
+        {
+            il.Emit(OpCodes.Ldarg_1);
+            il.Emit(OpCodes.Ldloc, lanes);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, laneStart);
+            EmitScaledElement(RowBytes);
+            il.Emit(OpCodes.Ldloc, laneStart);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, elementStart);
+
+            // Stores come last, and must not overwrite what another store has still to read.
+            foreach (var load in pass.Where(each => each.Node.Op == Op.Store).Select(each => each.Inputs[0]).Where(each => each.Node.Op == Op.Load).Distinct())
+            {
+                Keep(load, copy => EmitValue(load, copy));
+            }
+
+            Array.ForEach(pass, EmitInstruction);
+        }));
+        il.Emit(OpCodes.Ret);
+    }
+
+    private void EmitInstruction(Instruction instruction)
+    {
+        var (node, inputs) = (instruction.Node, instruction.Inputs);
+        if (node.Op == Op.Store)
+        {
+            EmitStore(instruction.Home!.Value, copy => EmitValue(inputs[0], copy));
+        }
+        else if (node.Op == Op.Reduce)
+        {
+            EmitStore(instruction.Home!.Value, copy => EmitOperation((Op)node.Detail, [instruction, inputs[0]], 0, copy));
+        }
+        else
+        {
+            Keep(instruction, copy => EmitOperation(node.Op, inputs, node.Detail, copy));
+            if (instruction.Home is { } home)
+            {
+                EmitStore(home, copy => EmitValue(instruction, copy));
+            }
+        }
+    }
+
+    private void EmitOperation(Op op, Instruction[] inputs, int shift, int copy)
+    {
+        foreach (var input in inputs)
+        {
+            EmitValue(input, copy);
+            if (Intrinsics.IsInteger(op))
+            {
+                il.Emit(OpCodes.Call, intrinsics.AsIntegers);
+            }
+        }
+
+        if (op is Op.ShiftLeft or Op.ShiftRight)
+        {
+            il.Emit(OpCodes.Ldc_I4, shift);
+        }
+
+        il.Emit(OpCodes.Call, intrinsics.For(op));
+        if (Intrinsics.IsInteger(op))
+        {
+            il.Emit(OpCodes.Call, intrinsics.AsDoubles);
+        }
+    }
+
+    private void EmitValue(Instruction value, int copy)
+    {
+        if (locals.TryGetValue(value, out var kept))
+        {
+            il.Emit(OpCodes.Ldloc, kept[copy]);
+        }
+        else if (value.Node.Values is [var only])
+        {
+            il.Emit(OpCodes.Ldc_R8, only);
+            il.Emit(OpCodes.Call, intrinsics.Broadcast);
+        }
+        else if (value.Node.Values is { } table)
+        {
+            EmitScaledElement(sizeof(double));
+            EmitOffset(tables.TryGetValue(value, out var pinned) ? pinned : tables[value] = (nint)frame.Pin(table));
+            il.Emit(OpCodes.Ldind_R8);
+            il.Emit(OpCodes.Call, intrinsics.Broadcast);
+        }
+        else
+        {
+            EmitAddress(value.Home!.Value, copy);
+            il.Emit(OpCodes.Ldobj, intrinsics.Doubles);
+        }
+    }
+
+    private void EmitIdentity(Instruction reduction)
+    {
+        for (var offset = 0; offset < RowBytes; offset += intrinsics.Bytes)
+        {
+            il.Emit(OpCodes.Ldarg_1);
+            EmitOffset((nint)reduction.Home!.Value.Pointer - (nint)frame.Origin + offset);
+            il.Emit(OpCodes.Ldc_R8, (Op)reduction.Node.Detail switch
+            {
+                Op.Multiply => 1,
+                Op.Min => double.PositiveInfinity,
+                Op.Max => double.NegativeInfinity,
+                Op.And => Node.True.Values![0],
+                _ => 0,
+            });
+            il.Emit(OpCodes.Call, intrinsics.Broadcast);
+            il.Emit(OpCodes.Stobj, intrinsics.Doubles);
+        }
+    }
+
+    private void Keep(Instruction instruction, Action<int> value)
+    {
+        var kept = new LocalBuilder[Copies];
+        for (var copy = 0; copy < Copies; copy++)
+        {
+            value(copy);
+            il.Emit(OpCodes.Stloc, kept[copy] = il.DeclareLocal(intrinsics.Doubles));
+        }
+
+        locals[instruction] = kept;
+    }
+
+    private void EmitStore(Rows rows, Action<int> value)
+    {
+        for (var copy = 0; copy < Copies; copy++)
+        {
+            EmitAddress(rows, copy);
+            value(copy);
+            il.Emit(OpCodes.Stobj, intrinsics.Doubles);
+        }
+    }
+
+    private void EmitAddress(Rows rows, int copy)
+    {
+        il.Emit(OpCodes.Ldloc, rows.Length == 1 ? laneStart : elementStart);
+        EmitOffset((nint)rows.Pointer - (nint)frame.Origin + (copy * intrinsics.Bytes));
+    }
+
+    private void EmitOffset(nint offset)
+    {
+        EmitNative(offset);
+        il.Emit(OpCodes.Add);
+    }
+
+    private void EmitScaledElement(int bytes)
+    {
+        il.Emit(OpCodes.Ldloc, element);
+        EmitNative(bytes);
+        il.Emit(OpCodes.Mul);
+    }
+
+    private void EmitNative(nint value)
+    {
+        il.Emit(OpCodes.Ldc_I8, value);
+        il.Emit(OpCodes.Conv_I);
+    }
+
+    private void EmitLoop(LocalBuilder counter, int step, int end, Action body)
+    {
+        var top = il.DefineLabel();
+        EmitNative(0);
+        il.Emit(OpCodes.Stloc, counter);
+        il.MarkLabel(top);
+        body();
+        if (step < end)
+        {
+            il.Emit(OpCodes.Ldloc, counter);
+            EmitOffset(step);
+            il.Emit(OpCodes.Stloc, counter);
+            il.Emit(OpCodes.Ldloc, counter);
+            EmitNative(end);
+            il.Emit(OpCodes.Blt, top);
+        }
+    }
+}

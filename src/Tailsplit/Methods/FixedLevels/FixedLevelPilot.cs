@@ -1,0 +1,78 @@
+using Tailsplit.Formulas;
+using Tailsplit.Problems;
+
+namespace Tailsplit.Methods;
+
+/// <summary>The pilot of the fixed-level methods: an adaptive run places the levels and sets the splitting factors.</summary>
+internal static class FixedLevelPilot
+{
+    /// <summary>The survival that minimises variance x cost when every trial costs the same.</summary>
+    public const double BestSurvival = 0.2032;
+
+    public static async Task<Design> DesignAsync(Pilot pilot)
+    {
+        var (problem, settings) = (pilot.Problem, pilot.Settings);
+        var method = Planner.Choose(problem, settings);
+        var scout = await AmsPilot.ScoutAsync(pilot);
+        if (double.IsNegativeInfinity(scout.LogEstimate))
+        {
+            return pilot.GiveUp(method, Pilot.HowFar(problem, scout));
+        }
+
+        var ladder = new Ladder(scout.Rungs);
+        var levels = settings.Levels?.ToArray() ?? ladder.Place(settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : BestSurvival));
+        pilot.Fitted = Pilot.Points(levels.Select(level => (level, ladder.LogProbability(level))));
+        var (grid, cost) = (Grids.UpTo(problem), (double)scout.Steps / scout.Rungs[0].Count);
+        var survivals = ladder.Survivals(levels);
+        var variance = survivals.Sum(survival => (1 / survival) - 1);
+        if (method == "fixed-effort")
+        {
+            return await Sizer.SizeAsync(pilot, particles => new FixedEffortPlan(levels, pilot.Resampling) { Particles = particles, Grid = grid }, variance, cost);
+        }
+
+        if (method == "fixed-successes")
+        {
+            FixedSuccessesPlan Plan(int successes) => new(levels, problem.Timing.Substeps) { Particles = Math.Min(successes, SettingsReader.MostSuccesses), Grid = grid };
+            var (perSuccess, successCost) = (survivals.Sum(survival => 1 - survival), cost / survivals.Average());
+            return settings.Successes is { } given ? Sizer.Conclude(pilot, Plan(given), perSuccess, successCost) : await Sizer.SizeAsync(pilot, Plan, perSuccess, successCost);
+        }
+
+        // Factors compound, so the scout's rough survivals are measured again before they are inverted.
+        if (settings.Splits is null && levels.Length > 0 && variance < 1e4)
+        {
+            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = (int)Math.Min(64 * variance + 256, pilot.MostParticles) });
+            survivals = double.IsFinite(measured.LogEstimate) ? [.. measured.Rungs.Select(rung => rung.Survival)] : survivals;
+        }
+
+        var splits = Splits(settings, survivals);
+        var sizes = Sizes(pilot, splits, survivals);
+        return await Sizer.SizeAsync(
+            pilot,
+            particles => new FixedSplittingPlan(levels, splits, pilot.Resampling, Math.Max(particles, pilot.MostParticles)) { Particles = particles, Grid = grid },
+            survivals.Zip(sizes, (survival, size) => ((1 / survival) - 1) / size).Sum(),
+            cost * sizes.Average());
+    }
+
+    /// <summary>The user's factors, or those that keep the population level.</summary>
+    public static double[] Splits(MethodSettings settings, double[] survivals) =>
+        [.. survivals.SkipLast(1).Select((survival, level) => settings.Splits is { } given ? given[Math.Min(level, given.Count - 1)] : 1 / survival)];
+
+    /// <summary>The expected population of each stage, for one starting particle.</summary>
+    /// <exception cref="ProblemException">It would not fit in memory.</exception>
+    public static double[] Sizes(Pilot pilot, double[] splits, double[] survivals)
+    {
+        var size = 1.0;
+        double[] sizes = [1, .. splits.Select((split, level) => size *= split * survivals[level])];
+        var largest = sizes.Max() * (pilot.Settings.Particles ?? 256);
+        if (largest > Math.Max(pilot.MostParticles, 4.0 * (pilot.Settings.Particles ?? 0)))
+        {
+            var place = pilot.Problem.MethodTable?["splits"]?.Place is { } inFile && pilot.Settings.Splits!.SequenceEqual(pilot.Problem.Settings.Splits!)
+                ? inFile
+                : Place.Whole("--splits", string.Join(", ", (pilot.Settings.Splits ?? splits).Select(Place.Number)));
+            throw place.Error($"these splits would grow the population to about {Place.Number(double.Parse(largest.ToString("G2", null), null))} particles and exhaust memory. "
+                + $"About {Place.Number(Math.Round(survivals.SkipLast(1).Average(survival => 1 / survival), 1))} keeps it level; or leave 'splits' out.");
+        }
+
+        return sizes;
+    }
+}

@@ -1,0 +1,51 @@
+using Tailsplit.Formulas;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Methods;
+
+/// <summary>The checks of Bisewski, Crommelin and Mandjes, as warnings.</summary>
+internal static class RmsChecks
+{
+    /// <summary>Quantile validation (4.5): the cycles that get furthest should begin where all cycles do.</summary>
+    public static IEnumerable<Warning> OfOrigins(Problem problem, Outcome survey)
+    {
+        using var origins = BlockCodec.FromBytes(survey.Blocks[0]);
+        var top = origins.Particles.ToArray().Index().OrderByDescending(each => each.Item.Best).Take(origins.Count / 10).Select(each => each.Index).ToArray();
+        if (top.Length < 20)
+        {
+            yield break;
+        }
+
+        var (name, distance) = BurnIn.Relevant(problem)
+            .Select(column => (Name: problem.Columns[column], Values: BurnIn.Column(origins, column)))
+            .Select(each => (each.Name, Distance: BurnIn.Distance(each.Values, [.. top.Select(index => each.Values[index])])))
+            .DefaultIfEmpty().MaxBy(each => each.Distance);
+        if (distance > 0.35 + (2 / Math.Sqrt(top.Length)))
+        {
+            yield return new Warning(
+                "origins-matter",
+                $"The cycles that get furthest begin at unusual values of '{name}', so the score misses something that matters. "
+                + $"Put '{name}' into the importance, use importance = \"learn\", or choose a recurrence set further from the target.");
+        }
+    }
+
+    public static IEnumerable<Warning> OfResult(Result result, Cycles cycles, bool checksLevels)
+    {
+        if (checksLevels && result.Levels.Count > 1 && result.Levels.MinBy(level => level.Survival) is { Survival: < 0.04 } hardest)
+        {
+            yield return new Warning(
+                "uneven-levels",
+                $"Only {Place.Number(Math.Round(100 * hardest.Survival, 3))}% of particles reach {(hardest.At is { } at ? $"level {Place.Number(at)}" : "the target")}, "
+                + "where about 20% is best. Put more levels before it, or improve the importance.");
+        }
+
+        // Equation (5.7): the two squared errors add up only if the crossing rate and the time in the target are independent.
+        if (result.Replicates.Count >= Tally.FewestReplicates && (cycles.CrossingRateError, cycles.TimeInTargetError, result.RelativeError) is ({ } rate, { } time, > 0 and var whole)
+            && Math.Abs((whole * whole / ((rate * rate) + (time * time))) - 1) > 0.3 + (2 / Math.Sqrt(result.Replicates.Count)))
+        {
+            yield return new Warning(
+                "error-split",
+                "The errors of the crossing rate and of the time in the target do not add up, so the chains of one replicate share slow swings. Use more particles, or another recurrence set.");
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using Tailsplit.Stages;
+
+namespace Tailsplit.Methods;
+
+/// <summary>The pilot of <c>rms</c>: burn-in, the recurrence set, levels by fixed successes, and each stage's effort.</summary>
+internal static class RmsPilot
+{
+    private const int Chains = 32;
+    private const int ProbeParticles = 128;
+    private const int Successes = 128;
+    private const int EnoughEntries = 600;
+
+    public static async Task<Design> DesignAsync(Pilot pilot)
+    {
+        var pool = await BurnIn.RunAsync(pilot);
+        using var chains = BlockCodec.FromBytes(pool.States);
+        var common = chains.Particles.ToArray().Count(chain => chain.Is(Marks.Hit)) > chains.Count / 50;
+        var untouched = pilot.Settings is { Name: null or "auto", Levels: null, Splits: null, Survival: null, Resampling: null } && pilot.Problem.Event.Recurrence is null;
+        return common && untouched ? await CrudePilot.DesignAsync(pilot, pool) : await DesignAsync(pilot, pool);
+    }
+
+    public static async Task<Design> DesignAsync(Pilot pilot, ChainPool pool)
+    {
+        var (problem, settings) = (pilot.Problem, pilot.Settings);
+        if (await ChooseOriginsAsync(pilot, pool) is not { } origins)
+        {
+            return problem.Event.Recurrence is null
+                ? pilot.GiveUp("rms", "No particle reached the event: in the steady state the score never crosses a level, so there are no cycles to split. The event may be impossible or certain; else give an 'importance' that varies.")
+                : throw problem.Event.Error("recurrence", "the recurrence set is never entered from outside in the steady state. Choose a set that the process enters and leaves often, or leave 'recurrence' out.");
+        }
+
+        RmsScout Scout(RmsTask task, int particles, double[]? levels = null) => new(task, origins, levels ?? [], problem.Timing.Substeps) { Particles = particles };
+        var survey = await pilot.RunAsync(Scout(RmsTask.Survey, 2 * EnoughEntries));
+        pilot.Warnings.AddRange(survey.Blocks.Length > 0 ? RmsChecks.OfOrigins(problem, survey) : []);
+        var probe = await pilot.ScoutAsync(particles => Scout(RmsTask.Probe, particles), ProbeParticles);
+        if (double.IsNegativeInfinity(probe.LogEstimate))
+        {
+            return pilot.GiveUp("rms", Pilot.HowFar(problem, probe) + (problem.Event.Recurrence is null ? "" : " Check too that the recurrence set does not overlap the target or bar the way to it."));
+        }
+
+        // (B.2) with equal costs gives this survival, and with it the number of levels.
+        var survival = settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : FixedLevelPilot.BestSurvival);
+        var measured = await pilot.RunAsync(Scout(RmsTask.Measure, Successes, new Ladder(probe.Rungs).Place(FixedLevelPilot.BestSurvival)));
+        var rungs = double.IsFinite(measured.LogEstimate) ? measured.Rungs : probe.Rungs;
+        var ladder = new Ladder(rungs.Length > 2 ? rungs : probe.Rungs);
+        var levels = settings.Levels?.ToArray() ?? ladder.Place(survival);
+        pilot.Observed = Pilot.Points(rungs.Select(rung => (rung.At, rung.LogProbability)));
+        pilot.Fitted = Pilot.Points(levels.Select(level => (level, ladder.LogProbability(level))));
+
+        var budget = new RmsBudget(pilot, origins, survey.Notes![RmsScout.Entries], ladder, levels, rungs, measured.Notes?.GetValueOrDefault(RmsScout.Stay));
+        await budget.TryRouletteAsync();
+        return await Sizer.SizeAsync(pilot, budget.Plan, budget.Variance, budget.Cost);
+    }
+
+    /// <summary>Equation (4.4): of the sets "score at most some level", the one that is entered most often.</summary>
+    private static async Task<Origins?> ChooseOriginsAsync(Pilot pilot, ChainPool pool)
+    {
+        var drifted = await pilot.RunAsync(new BurnInTrial(pool.States, 0) { Particles = 256 });
+        using var chains = BlockCodec.FromBytes(drifted.Blocks[1]);
+        var scores = chains.Particles.ToArray().Select(chain => chain.Score).Where(double.IsFinite).Order().ToArray();
+        double[] quantiles = [0.5, 0.65, 0.35, 0.8, 0.2];
+        double[] candidates = pilot.Problem.Event.Recurrence is not null || scores.Length == 0 ? [0] : [.. quantiles.Select(part => scores[(int)(part * scores.Length)]).Distinct()];
+        var longest = 2e8 / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
+        for (var steps = 2 * pool.ForgetSteps; ; steps *= 4)
+        {
+            var trials = candidates.Select(level => new RmsScout(RmsTask.Count, new Origins(pool, level, Chains, steps), [], 1) { Particles = Chains }).ToArray();
+            var (best, entries) = trials.Zip(await pilot.RunAsync(trials), (trial, outcome) => (trial.Origins, Entries: outcome.Notes![RmsScout.Entries][0])).MaxBy(each => each.Entries);
+            if (entries >= EnoughEntries / 6 || steps > longest / 4)
+            {
+                return entries < 4 ? null : best with { Steps = (int)Math.Clamp(steps * EnoughEntries / entries, 1, Math.Max(steps, longest)) };
+            }
+        }
+    }
+}

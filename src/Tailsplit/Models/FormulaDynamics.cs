@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+using Tailsplit.Formulas;
+using Tailsplit.Kernels;
+using Tailsplit.Problems;
+
+namespace Tailsplit.Models;
+
+/// <summary>The <c>[state]</c> table as SIMD code: Euler-Maruyama steps for drifts, and one update per observed step for the rest.</summary>
+internal sealed class FormulaDynamics : IDynamics
+{
+    private readonly PathLanes lanes;
+    private readonly Problem problem;
+    private readonly int substeps;
+    private readonly Rows elapsed;
+    private readonly Supply startSupply;
+    private readonly Supply stepSupply;
+    private readonly NoiseBank wiener;
+    private readonly Kernel start;
+    private readonly Kernel euler;
+    private readonly Kernel? prepare;
+    private readonly Kernel? commit;
+
+    public FormulaDynamics(PathLanes lanes)
+    {
+        (this.lanes, problem, substeps) = (lanes, lanes.Problem, lanes.Problem.Timing.Substeps);
+        var (frame, states) = (lanes.Frame, problem.States);
+        var moves = states.SelectMany(state => new[] { state.Drift, state.Noise, state.Next }).OfType<Term>().ToList();
+        var noises = states.Where(state => state.Noise is not null).Sum(state => state.Length);
+        elapsed = frame.Allocate();
+        startSupply = new Supply(lanes, states.Select(state => state.Start), 0);
+        stepSupply = new Supply(lanes, moves, substeps == 1 ? noises : 0);
+        wiener = substeps == 1 ? stepSupply.Bank : new NoiseBank(frame, lanes.Key, noises);
+        PairsTicks = stepSupply.Bank.IsOdd || (wiener.IsOdd && substeps % 2 == 1);
+        start = new Kernel(frame, () =>
+        {
+            var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? lanes.Time : startSupply.Read(leaf));
+            return states.Select(state => Node.Store(RowsOf(state), lowering.Value(state.Start)));
+        });
+
+        var exact = new Lowering(Read);
+        var chained = states.Where(state => state.Next is not null).ToList();
+        var parts = moves.SelectMany(move => move.Parts()).ToHashSet();
+        var randoms = problem.Randoms.Where(random => parts.Contains(random.Value)).ToList();
+        if (substeps == 1)
+        {
+            euler = new Kernel(frame, () => Euler(randoms.Select(random => (random.Value, exact.Value(random.Value))))
+                .Concat(chained.Select(state => Node.Store(RowsOf(state), exact.Value(state.Next!)))));
+            return;
+        }
+
+        // What happens once per observed step is worked out from its first state, and held while the substeps run.
+        var held = randoms.Select(random => (Term: random.Value, Rows: frame.Allocate(random.Length))).ToList();
+        var pending = chained.Select(state => (State: state, Rows: frame.Allocate(state.Length))).ToList();
+        prepare = new Kernel(frame, () => held.Select(each => Node.Store(each.Rows, exact.Value(each.Term)))
+            .Concat(pending.Select(each => Node.Store(each.Rows, exact.Value(each.State.Next!))))
+            .Append(Node.Store(elapsed, 0)));
+        euler = new Kernel(frame, () => Euler(held.Select(each => (each.Term, (Node)each.Rows))));
+        commit = new Kernel(frame, () => pending.Select(each => Node.Store(RowsOf(each.State), each.Rows)));
+    }
+
+    public bool PairsTicks { get; }
+
+    public bool HasPayloads => false;
+
+    public void Start(uint lanes, CancellationToken cancellation)
+    {
+        startSupply.Bank.Fill();
+        start.Run();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Step(uint lanes, int parity, CancellationToken cancellation)
+    {
+        stepSupply.Bank.Fill(parity);
+        if (substeps == 1)
+        {
+            euler.Run();
+        }
+        else
+        {
+            prepare!.Run();
+            for (int substep = parity & substeps, end = substep + substeps; substep < end; substep++)
+            {
+                wiener.Fill(substep & 1);
+                euler.Run();
+            }
+
+            commit!.Run();
+        }
+
+        this.lanes.Observe();
+    }
+
+    public void Load(int lane, byte[] payload, bool branched) => throw new NotSupportedException();
+
+    public byte[] Save(int lane) => throw new NotSupportedException();
+
+    public void Dispose()
+    {
+    }
+
+    private Rows RowsOf(StateVariable state) => lanes.State.Slice(state.Offset, state.Length);
+
+    private Node Read(Term leaf) => leaf.Fn is Fn.State or Fn.Time ? lanes.Read(leaf) : stepSupply.Read(leaf);
+
+    private IEnumerable<Node> Euler(IEnumerable<(Term Term, Node Value)> randoms)
+    {
+        var (length, timed, used) = (problem.Timing.Dt / substeps, false, 0);
+        var lowering = new Lowering(
+            leaf =>
+            {
+                timed |= leaf.Fn == Fn.Time && substeps > 1;
+                return leaf.Fn == Fn.Time && substeps > 1 ? Node.Fma(elapsed, length, lanes.Time) : Read(leaf);
+            },
+            fuse: true);
+        foreach (var (term, value) in randoms)
+        {
+            lowering.Define(term, value);
+        }
+
+        foreach (var state in problem.States.Where(state => state.Drift is not null))
+        {
+            var moved = Node.Fma(lowering.Value(state.Drift!), length, RowsOf(state));
+            if (state.Noise is { } noise)
+            {
+                moved = Node.Fma(lowering.Value(noise) * Math.Sqrt(length), wiener.Normals.Slice(used, state.Length), moved);
+                used += state.Length;
+            }
+
+            yield return Node.Store(RowsOf(state), moved);
+        }
+
+        if (timed)
+        {
+            yield return Node.Store(elapsed, (Node)elapsed + 1);
+        }
+    }
+
+    /// <summary>Draws for the sources of chance that some terms use, each in the form that is cheapest for its law.</summary>
+    private sealed class Supply
+    {
+        private readonly Dictionary<int, (bool IsNormal, int First)> places = [];
+
+        public Supply(PathLanes lanes, IEnumerable<Term> terms, int normals)
+        {
+            var exponentials = 0;
+            foreach (var leaf in terms.SelectMany(term => term.Parts()).Where(part => part.Arguments.Length == 0 && part.Uses == Uses.Random).DistinctBy(part => part.Offset))
+            {
+                ref var used = ref leaf.Fn == Fn.NormalScore ? ref normals : ref exponentials;
+                places[leaf.Offset] = (leaf.Fn == Fn.NormalScore, used);
+                used += leaf.Length;
+            }
+
+            Bank = new NoiseBank(lanes.Frame, lanes.Key, normals, exponentials);
+        }
+
+        public NoiseBank Bank { get; }
+
+        public Node Read(Term leaf)
+        {
+            var (isNormal, first) = places[leaf.Offset];
+            return (isNormal ? Chance.FromNormal(Bank.Normals.Slice(first, leaf.Length)) : Chance.FromExponential(Bank.Exponentials.Slice(first, leaf.Length), Node.True)).View(leaf.Fn);
+        }
+    }
+}

@@ -1,0 +1,194 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Tailsplit.Kernels;
+using Tailsplit.Numerics;
+using Tailsplit.Problems;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Models;
+
+/// <summary>What one kind of stage does with each particle. Routes are structs, so the walker's loop is compiled for each.</summary>
+internal interface IRoute
+{
+    /// <summary>The step at which the particle must be looked at, at the latest; null if it does not set out.</summary>
+    int? Depart(ref Particle particle, int index, int lane);
+
+    /// <summary>Deals with a lane that wants attention, and says whether its particle is done.</summary>
+    bool Attend(ref Particle particle, int index, int lane);
+}
+
+/// <summary>Walks a block's particles through the lanes, and refills a lane as soon as its particle is done.</summary>
+internal sealed class Walker
+{
+    private readonly IDynamics dynamics;
+    private readonly int[] owners = new int[Frame.Lanes];
+    private readonly int[] departures = new int[Frame.Lanes];
+    private readonly int longestLeg;
+    private readonly int visitPeriod;
+    private readonly bool cycles;
+    private readonly bool hasPayloads;
+
+    public Walker(PathLanes lanes, IDynamics dynamics)
+    {
+        (Lanes, this.dynamics, hasPayloads) = (lanes, dynamics, dynamics.HasPayloads);
+        var problem = lanes.Problem;
+        (Horizon, cycles) = (problem.Event.HorizonSteps ?? int.MaxValue, problem.Kind == EventKind.SteadyState);
+        var stepCost = (double)problem.Timing.Substeps * problem.Columns.Count * (hasPayloads ? 50 : 1);
+        longestLeg = problem.IsCostly ? 100_000 : (int)Math.Max(100_000, 2e8 / stepCost);
+        visitPeriod = stepCost >= 16 ? 1 : 61;
+    }
+
+    public PathLanes Lanes { get; }
+
+    public int Horizon { get; }
+
+    public Block Block { get; private set; } = null!;
+
+    /// <summary>The last step that a path may take before it is called endless.</summary>
+    public int Patience(in Particle particle) => Horizon != int.MaxValue ? Horizon : (int)Math.Min((long)particle.Step + longestLeg, int.MaxValue - 1);
+
+    /// <summary>Runs the block, and counts the weighted visits to each bin of the grid on a sample of the ticks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Work Run<TRoute>(Block block, ref TRoute route, CurveGrid? grid, StreamKey key, CancellationToken cancellation)
+        where TRoute : struct, IRoute
+    {
+        Block = block;
+        var particles = block.Particles;
+        var (visits, untilVisit) = (grid?.NewBins(), grid is null ? long.MaxValue : key.Below(visitPeriod, -2));
+        var (pairing, next, active, steps) = (dynamics.PairsTicks ? 1 : 0, 0, 0u, 0L);
+        for (var tick = 0; active != 0 || next < particles.Length; tick++)
+        {
+            while ((tick & pairing) == 0 && active != uint.MaxValue && next < particles.Length)
+            {
+                var lane = BitOperations.TrailingZeroCount(~active);
+                if (route.Depart(ref particles[next], next, lane) is { } limit)
+                {
+                    Load(ref particles[next], next, lane, limit);
+                    active |= 1u << lane;
+                }
+
+                next++;
+            }
+
+            if (active == 0)
+            {
+                continue;
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+            dynamics.Step(active, tick & pairing, cancellation);
+            steps += BitOperations.PopCount(active);
+            if (untilVisit-- == 0)
+            {
+                untilVisit = visitPeriod - 1;
+                CountVisits(active, grid!, visits!);
+            }
+
+            for (var waiting = Lanes.Attention.Signs() & active; waiting != 0; waiting &= waiting - 1)
+            {
+                var lane = BitOperations.TrailingZeroCount(waiting);
+                Lanes.CheckVariables(lane);
+                active ^= route.Attend(ref particles[owners[lane]], owners[lane], lane) ? 1u << lane : 0;
+            }
+        }
+
+        return new Work(steps * Lanes.Problem.Timing.Substeps, visits);
+    }
+
+    /// <summary>Puts the next particles into the lanes, in order, and says how many there were.</summary>
+    public int LoadBatch(Block block, int first)
+    {
+        Block = block;
+        var count = Math.Min(Frame.Lanes, block.Count - first);
+        for (var lane = 0; lane < count; lane++)
+        {
+            Load(ref block.Particles[first + lane], first + lane, lane, int.MaxValue);
+        }
+
+        return count;
+    }
+
+    /// <summary>Whether the lane is in the target, has ended, or neither.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Marks Judge(int lane)
+    {
+        var target = Lanes.Target[lane];
+        if (target == 1)
+        {
+            return !cycles || Lanes.Outside.Bits(lane) != 0 ? Marks.Hit : throw Overlap(lane);
+        }
+
+        var stop = Lanes.Stop[lane];
+        return target == 0 && (stop == 1 || (stop == 0 && Lanes.Step[lane] >= Horizon)) ? Marks.Ended
+            : double.IsNaN(target + stop + Lanes.Score[lane]) ? throw Lanes.Undecided(lane)
+            : Marks.None;
+    }
+
+    /// <summary>Stores the lane's state in its particle, and adds the leg to its trail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Save(ref Particle particle, int index, int lane, Marks marks)
+    {
+        if (Block.Trails is { } trails)
+        {
+            Trace(ref trails[index], particle, index, (int)Lanes.Step[lane] - departures[lane]);
+        }
+
+        SaveState(Block, index, lane);
+        (particle.Step, particle.Peak) = ((int)Lanes.Step[lane], Lanes.Peak[lane]);
+        particle.Score = marks == Marks.Hit ? double.PositiveInfinity : marks == Marks.Ended ? double.NegativeInfinity : Lanes.Score[lane];
+        particle.Marks = (particle.Marks & Marks.Clone) | marks | (Lanes.Outside.Bits(lane) != 0 ? Marks.Outside : Marks.None);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SaveState(Block block, int index, int lane)
+    {
+        Lanes.State.Get(lane, block.State(index));
+        if (hasPayloads)
+        {
+            block.Payloads![index] = dynamics.Save(lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CheckPatience(int lane)
+    {
+        if (Lanes.Step[lane] >= Lanes.Limit[lane])
+        {
+            throw Endless(lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Load(ref Particle particle, int index, int lane, int limit)
+    {
+        (owners[lane], departures[lane]) = (index, particle.Step);
+        Lanes.State.Put(lane, Block.State(index));
+        Lanes.Key.Bits(lane) = particle.Key;
+        Lanes.Outside.Bits(lane) = particle.Is(Marks.Outside) ? ulong.MaxValue : 0;
+        (Lanes.Step[lane], Lanes.Limit[lane], Lanes.Peak[lane]) = (particle.Step, limit, particle.Peak);
+        Lanes.Score[lane] = Lanes.Best[lane] = particle.Score;
+        if (hasPayloads)
+        {
+            dynamics.Load(lane, Block.Payloads![index]!, particle.Is(Marks.Branched));
+        }
+    }
+
+    private void Trace(ref Trail? trail, in Particle particle, int index, int steps) =>
+        trail = (trail ?? new Trail(Block.State(index).ToArray(), Block.Payloads?[index], particle.Step, null)).Then(particle.Key, steps, particle.Is(Marks.Branched));
+
+    private void CountVisits(uint active, CurveGrid grid, double[] visits)
+    {
+        for (; active != 0; active &= active - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(active);
+            visits[grid.Bin(Lanes.Measure[lane])] += visitPeriod * Block.Particles[owners[lane]].Weight;
+        }
+    }
+
+    private SimulationException Overlap(int lane) =>
+        new($"the recurrence set overlaps the target {Lanes.Where(lane)}. Choose a set of ordinary states, or leave 'recurrence' out.");
+
+    private SimulationException Endless(int lane) => new(FormattableString.Invariant($"a path has not ended after {longestLeg:N0} steps, {Lanes.Where(lane)}. ") + (cycles
+        ? "It does not come back to the recurrence set, so the process may have no steady state."
+        : "Give the event a 'horizon', or a 'stop' that every path meets."));
+}

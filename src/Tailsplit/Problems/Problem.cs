@@ -1,0 +1,107 @@
+using Tailsplit.Formulas;
+using Tailsplit.Kernels;
+using Tailsplit.Methods;
+using Tailsplit.Models;
+using Tailsplit.Problems;
+using Tailsplit.Stages;
+
+namespace Tailsplit;
+
+/// <summary>A model and a question about it, read and checked.</summary>
+public sealed class Problem
+{
+    internal Problem(ProblemSource source, Scope scope, Event question) => (Source, Scope, Event) = (source, scope, question);
+
+    /// <summary>The file's title.</summary>
+    public string? Title { get; internal init; }
+
+    /// <summary>The file's <c>[method]</c> table.</summary>
+    public MethodSettings Settings { get; internal init; } = new();
+
+    internal ProblemSource Source { get; }
+
+    internal Scope Scope { get; }
+
+    internal Event Event { get; }
+
+    internal EventKind Kind => Event.Kind;
+
+    internal Table? MethodTable { get; init; }
+
+    internal Timing Timing { get; init; } = new();
+
+    internal IReadOnlyDictionary<string, Term> Parameters { get; init; } = new Dictionary<string, Term>();
+
+    internal IReadOnlyList<RandomVariable> Randoms { get; init; } = [];
+
+    internal IReadOnlyList<StateVariable> States { get; init; } = [];
+
+    internal IReadOnlyList<(string Name, Term Value)> Observed { get; init; } = [];
+
+    /// <summary>The sources of chance: one for each element of <c>[random]</c>.</summary>
+    internal int Sources => Randoms.Sum(random => random.Length);
+
+    /// <summary>The name of each number in a sampled state.</summary>
+    internal IReadOnlyList<string> Columns => field ??= Kind == EventKind.Static
+        ? [.. Randoms.SelectMany(random => EventReader.ElementNames(random.Name, random.Size))]
+        : [.. States.SelectMany(state => EventReader.ElementNames(state.Name, state.Size))];
+
+    /// <summary>Whether one step takes so long that calls, not arithmetic, are what to save.</summary>
+    internal bool IsCostly { get; init; }
+
+    /// <summary>The most particles in a shard: few enough to stay in a core's cache and to finish a stage soon.</summary>
+    internal int ShardSize => Math.Clamp((1 << 20) / (Columns.Count + 15) / (int)Math.Sqrt(Timing.Substeps), Frame.Lanes, 1 << 16);
+
+    /// <summary>Whether paths begin in the steady state, as return periods need.</summary>
+    internal bool StartsStationary => Timing.BurnInSteps > 0 || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));
+
+    /// <summary>For each source of chance, how the target moves as it rises.</summary>
+    internal Trend[] Trends => field ??= Monotonicity.Prove(Event.Target, Sources);
+
+    /// <summary>Reads a problem file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="parameters">Numbers or formulas that replace parameters, by name.</param>
+    /// <exception cref="ProblemException">The file cannot be read, or is wrong.</exception>
+    public static Problem Load(string path, IReadOnlyDictionary<string, string>? parameters = null) => From(SourceOf(path) with { Parameters = parameters });
+
+    /// <summary>Reads a problem from the text of a problem file.</summary>
+    /// <param name="text">The TOML.</param>
+    /// <param name="parameters">Numbers or formulas that replace parameters, by name.</param>
+    /// <exception cref="ProblemException">The text is wrong.</exception>
+    public static Problem Parse(string text, IReadOnlyDictionary<string, string>? parameters = null) =>
+        From(new ProblemSource(text, "problem.toml", Environment.CurrentDirectory) { Parameters = parameters });
+
+    internal static ProblemSource SourceOf(string path) => new(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+
+    internal static Problem From(ProblemSource source) => new ProblemReader(source).Read();
+
+    /// <summary>The score: the pilot's importance, else the user's, else one derived from the target.</summary>
+    internal Term ScoreOf(Scoring scoring) => scoring.Importance is { } learned
+        ? Scope.Bind(Formula.From("the pilot's importance", learned))
+        : Event.Importance?.Value ?? Event.Measure?.Value ?? Margins.Of(Event.Target, Usual);
+
+    /// <summary>A term's value at the start, with every random variable at its median.</summary>
+    internal double Usual(Term term)
+    {
+        Lowering lowering = null!;
+        lowering = new Lowering(leaf => leaf.Fn switch
+        {
+            Fn.State => States.FirstOrDefault(state => state.Offset == leaf.Offset) is { } state ? lowering.Value(state.Start) : 0,
+            Fn.Time => 0,
+            _ => Chance.FromNormal(0).View(leaf.Fn),
+        });
+        return lowering.Value(term).ValueAt(0);
+    }
+
+    internal IModel CreateModel(Scoring scoring, int? vectorBits = null)
+    {
+        var frame = new Frame(vectorBits);
+        if (Kind == EventKind.Static)
+        {
+            return scoring.Monotone ? new MonotoneModel(this, frame) : new NormalSpaceModel(this, scoring, frame);
+        }
+
+        var lanes = new PathLanes(this, scoring, frame);
+        return new ProcessModel(lanes, new FormulaDynamics(lanes));
+    }
+}

@@ -1,0 +1,112 @@
+using Tailsplit.Formulas;
+
+namespace Tailsplit.Problems;
+
+/// <summary>Reads a problem file's tables into a checked problem.</summary>
+internal sealed class ProblemReader(ProblemSource source)
+{
+    private const int MostNumbers = 100_000;
+
+    private readonly Table root = TomlReader.Read(source.FileName, source.Text)
+        .Allow("a problem file", "title", "parameters", "random", "let", "process", "state", "event", "observe", "method");
+
+    private readonly Scope scope = new();
+    private readonly List<RandomVariable> randoms = [];
+    private int sources;
+    private int stateWidth;
+
+    public Problem Read()
+    {
+        var isProcess = Section("state") is not null;
+        if (!isProcess && root.Find("process") is { } process)
+        {
+            throw process.Place.Error("[process] needs a [state] table.");
+        }
+
+        scope.Step = isProcess ? () => Timing.ReadStep(Section("process"), scope) : null;
+        DeclareNames();
+        var timing = isProcess ? Timing.Read(Section("process"), scope) : null;
+        var leaves = Members("state").Select(member => (member, Leaf: Resolve(member).Bare)).ToList();
+        foreach (var member in Members("parameters").Concat(Members("random")))
+        {
+            Resolve(member);
+        }
+
+        var states = leaves.Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope)).OrderBy(state => state.Offset).ToList();
+        var events = new EventReader(scope, timing);
+        var found = events.Read(Section("event") ?? throw root.Place.Error("the problem needs an [event] table with a target."), source);
+        var observed = events.ReadObserved(Section("observe"));
+        foreach (var member in Members("let").Where(member => !scope.IsResolved(member.Key)))
+        {
+            Resolve(member);
+        }
+
+        if ((isProcess ? states.Count : randoms.Count) == 0)
+        {
+            throw (Section("state") ?? root).Place.Error("the problem needs a variable, in [random] or [state].");
+        }
+
+        var method = Section("method") ?? new Table(root.Place);
+        return new Problem(source, scope, found)
+        {
+            Title = root["title"]?.AsText("title"),
+            Settings = SettingsReader.Read(method, scope),
+            MethodTable = method,
+            Timing = timing ?? new Timing(),
+            Parameters = Members("parameters").ToDictionary(member => member.Key, Resolve),
+            Randoms = [.. randoms.OrderBy(random => random.Offset)],
+            States = states,
+            Observed = observed,
+        };
+    }
+
+    private static int Reserve(ref int used, int count, Member member) => used + count <= MostNumbers
+        ? (used += count) - count
+        : throw member.Place.Error("the variables of this table hold more than the limit of 100,000 numbers.");
+
+    private Table? Section(string name) => root[name]?.AsTable($"[{name}]");
+
+    private IEnumerable<Member> Members(string section) => Section(section)?.Members.Values ?? Enumerable.Empty<Member>();
+
+    private Term Resolve(Member member) => scope.Resolve(member.Key, member.Place, new IndexRange(0));
+
+    private void DeclareNames()
+    {
+        var overrides = (source.Parameters ?? new Dictionary<string, string>()).ToDictionary(pair => Typography.Plain(pair.Key).Trim(), pair => pair.Value);
+        var parameters = Members("parameters").Select(member => member.Key).ToList();
+        if (overrides.Keys.FirstOrDefault(name => !parameters.Contains(name)) is { } unknown)
+        {
+            throw Place.Whole("--set", unknown).Error($"[parameters] has no '{unknown}'.{Place.Suggest(unknown, parameters)}");
+        }
+
+        foreach (var member in Members("parameters"))
+        {
+            var entry = overrides.TryGetValue(member.Key, out var text) ? TextEntry.From($"--set {member.Key}", text) : member.Value;
+            scope.Declare(member.Key, member.Place, _ => entry.Constant(scope, $"the parameter '{member.Key}'"));
+        }
+
+        foreach (var member in Members("let"))
+        {
+            scope.Declare(member.Key, member.Place, range => member.Value.Bind(scope, range));
+        }
+
+        foreach (var member in Members("random"))
+        {
+            scope.Declare(member.Key, member.Place, _ =>
+            {
+                var variable = RandomVariable.Read(member.Key, member.Value.AsTable($"'{member.Key}'"), scope, count => Reserve(ref sources, count, member));
+                randoms.Add(variable);
+                return variable.Value;
+            });
+        }
+
+        foreach (var member in Members("state"))
+        {
+            scope.Declare(member.Key, member.Place, _ =>
+            {
+                var size = RandomVariable.ReadSize(member.Value.AsTable($"'{member.Key}'"), scope);
+                return Term.Leaf(Fn.State, Reserve(ref stateWidth, Math.Max(size, 1), member), size);
+            });
+        }
+    }
+}

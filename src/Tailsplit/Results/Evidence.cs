@@ -1,0 +1,83 @@
+using Tailsplit.Numerics;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Results;
+
+internal sealed record ErrorBar(double RelativeError, Interval Interval, string Source);
+
+/// <summary>The replicates' estimates, the error bar that they support, and the reasons to doubt it.</summary>
+internal sealed class Evidence
+{
+    private const int FewReplicates = 8;
+    private const double FewestFounders = 8;
+
+    private readonly List<double> variances = [];
+    private readonly List<double> founders = [];
+
+    public List<double> Replicates { get; } = [];
+
+    public Moments Moments { get; } = new();
+
+    /// <summary>The effective number of founders behind the whole estimate.</summary>
+    private double AllFounders => 1 / Shares().Zip(founders, (share, count) => share == 0 ? 0 : share * share / count).Sum();
+
+    /// <summary>The same of a typical replicate, where typical is by weight.</summary>
+    private double FoundersEach => Shares().Zip(founders, (share, count) => share * count).Sum();
+
+    public void Add(double estimate, Outcome outcome)
+    {
+        Replicates.Add(estimate);
+        Moments.Add(estimate);
+        variances.Add(outcome.GenealogyVariance);
+        founders.Add(outcome.Founders);
+    }
+
+    /// <summary>From the replicates; from the genealogy if they are few; null if that has collapsed too.</summary>
+    public ErrorBar? ErrorBar(int particles)
+    {
+        var mean = Moments.Mean;
+        if (Replicates.Count < FewReplicates && FoundersEach >= FewestFounders)
+        {
+            var error = Math.Sqrt(Shares().Zip(variances, (share, variance) => share * share * variance).Sum());
+            var reach = Moments.Student(AllFounders - 1) * error;
+            if (error > 0 && !(Moments.RelativeError > 3 * error))
+            {
+                return new ErrorBar(error, new Interval(Math.Min(1, mean * Math.Exp(-reach)), Math.Min(1, mean * Math.Exp(reach))), "genealogy");
+            }
+        }
+
+        if (Math.Abs(mean - 1) < 1e-12 && !(Moments.RelativeError > 1e-12))
+        {
+            // Every particle was in the event, so the rule of three bounds what they may have missed.
+            return new ErrorBar(0, new Interval(Math.Max(0, 1 - (3.0 / particles / Replicates.Count)), 1), "replicates");
+        }
+
+        return Moments.RelativeError is > 0 and var spread ? new ErrorBar(spread, Moments.Interval()!.Value, "replicates") : null;
+    }
+
+    public IEnumerable<Warning> Warnings(ErrorBar? bar, bool finished)
+    {
+        var count = Replicates.Count;
+        if (bar is null)
+        {
+            yield return new Warning("no-error-bar", FormattableString.Invariant(
+                $"No error bar can be given: the estimate descends from about {AllFounders:F0} of the first particles, and there are no other replicates to compare. Run more replicates or more particles."));
+        }
+        else if (bar.Source == "genealogy")
+        {
+            yield return new Warning("genealogy-error", "With so few replicates the error bar comes from the particles' genealogy, and is itself rough. Eight replicates or more give a firmer one.");
+        }
+        else if (count >= FewReplicates && (Moments.EffectiveCount < Math.Min(0.4 * count, 100) || Shares().Max() > 0.05 + (5.0 / count)))
+        {
+            yield return new Warning("few-replicates-dominate", FormattableString.Invariant(
+                $"A few replicates carry the estimate (the largest is {100 * Shares().Max():F0}% of it), so the truth may lie above the interval. Use more particles or a better importance."));
+        }
+        else if (finished && AllFounders < 40 && bar.RelativeError > 0)
+        {
+            yield return new Warning("few-founders", FormattableString.Invariant(
+                $"The estimate descends from only about {AllFounders:F0} independent particles, so the interval may be too narrow. Use more particles or more replicates."));
+        }
+    }
+
+    private IEnumerable<double> Shares() => Replicates.Select(estimate => estimate / Moments.Mean / Replicates.Count);
+}
