@@ -19,7 +19,8 @@ internal static class Sizer
         var variance = Math.Max(idealVariance, 0.01);
         if (pilot.Settings.Particles is not { } particles)
         {
-            var (size, trial) = (Within(pilot, Math.Max(256, 20 * variance)), (Outcome?)null);
+            var size = Within(pilot, Math.Max(256, 20 * variance));
+            Outcome trial;
             for (; ; size = Within(pilot, size * 4.0))
             {
                 trial = await pilot.RunAsync(plan(size) with { ExpectedSteps = (long)(size * stepsPerParticle) });

@@ -34,7 +34,8 @@ internal static class CrudePilot
         }
 
         var mostSteps = (problem.Kind == EventKind.Static ? 1e8 : 2e9) / Math.Max(1, problem.Columns.Count / 4);
-        var (tried, trial) = (Plan(256), (Outcome?)null);
+        var tried = Plan(256);
+        Outcome trial;
         for (; ; tried = Plan(4 * Effort(tried)) with { ExpectedSteps = 4 * trial.Steps })
         {
             trial = await pilot.RunAsync(tried);
