@@ -1,0 +1,246 @@
+using System.Text;
+using System.Text.Json;
+using Tailsplit.Actors.Coordination;
+using Tailsplit.Actors.Workers;
+
+namespace Tailsplit.Actors.Campaigns;
+
+/// <summary>Writes a campaign's folder. Data files never change, a manifest commits them, and two generations are kept.</summary>
+internal sealed class Campaign : IDisposable
+{
+    private readonly CampaignLock claim;
+    private readonly Layout layout;
+    private readonly int epoch;
+
+    /// <summary>The files to delete once no kept generation names them.</summary>
+    private readonly HashSet<string> known = [];
+    private Manifest manifest;
+    private string[] keptFiles = [];
+    private Task committing = Task.CompletedTask;
+    private int serial;
+
+    private Campaign(CampaignLock claim, Manifest manifest, int epoch)
+    {
+        (this.claim, layout, this.manifest, this.epoch) = (claim, claim.Layout, manifest, epoch);
+        (Folder, EarlierSeconds) = (Path.GetFullPath(layout.Folder), manifest.Seconds);
+    }
+
+    public string Folder { get; }
+
+    public double EarlierSeconds { get; }
+
+    public string LogFile => Path.Combine(layout.Logs, $"{epoch:D6}.jsonl");
+
+    public static Campaign Create(string folder, Manifest manifest)
+    {
+        var layout = new Layout(folder);
+        layout.RequireVacancy();
+        try
+        {
+            Directory.CreateDirectory(folder);
+        }
+        catch (Exception fault) when (Files.IsFault(fault))
+        {
+            throw new ProblemException($"{folder}: cannot make the campaign's folder: {fault.Message}");
+        }
+
+        var campaign = new Campaign(CampaignLock.Take(layout), manifest, 1);
+        try
+        {
+            layout.RequireVacancy();
+            campaign.Guard(() =>
+            {
+                manifest.Write(layout.Origin);
+                campaign.Furnish();
+                Files.SyncFolder(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(campaign.Folder)) ?? folder);
+            });
+            return campaign;
+        }
+        catch
+        {
+            campaign.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Begins a new epoch. Its first manifest fences off any earlier coordinator that the lock did not reach.</summary>
+    public static Campaign Reopen(CampaignLock claim, Manifest manifest, Recovery recovery)
+    {
+        var files = claim.Layout.DataFiles();
+        var campaign = new Campaign(claim, manifest, 1 + files.Select(Layout.EpochOf).Append(1).Max()) { keptFiles = recovery.LatestFiles };
+        campaign.known.UnionWith(files);
+        campaign.Guard(() =>
+        {
+            File.Delete(claim.Layout.Progress);
+            campaign.Furnish();
+            campaign.Publish(manifest);
+        });
+        return campaign;
+    }
+
+    /// <summary>Commits in the background, after any commit before it.</summary>
+    public Task CommitAsync(Checkpoint checkpoint, Action then) => committing = committing.ContinueWith(
+        before =>
+        {
+            before.GetAwaiter().GetResult();
+            Guard(() => Publish(Store(checkpoint)));
+            then();
+        },
+        TaskScheduler.Default);
+
+    /// <summary>Writes the result and the last checkpoint. The manifest comes last, so a result that it vouches for is never stale.</summary>
+    public void Finish(Ledger ledger, Result result)
+    {
+        committing.GetAwaiter().GetResult();
+        Guard(() =>
+        {
+            var last = Store(ledger.TakeCheckpoint(result.Seconds)) with { Status = result.Status, Message = result.Message };
+            NewFile.Write(layout.Result, Encoding.UTF8.GetBytes(result.ToJson() + "\n"));
+            File.Delete(layout.Progress);
+            Files.SyncFolder(layout.Folder);
+            known.UnionWith(layout.DataFiles());
+            if (ledger.IsComplete)
+            {
+                keptFiles = [.. keptFiles.Except(manifest.Snapshots.Select(saved => saved.File))];
+            }
+
+            Publish(last);
+        });
+    }
+
+    /// <summary>After a failure, whose cause matters more than a second one here.</summary>
+    public void TryFinish(Ledger ledger, Result result)
+    {
+        try
+        {
+            Finish(ledger, result);
+        }
+        catch (SimulationException)
+        {
+            Files.Try(() => File.Delete(layout.Progress));
+        }
+    }
+
+    public void ShowProgress(Result result) => Files.Try(() => NewFile.Write(layout.Progress, Encoding.UTF8.GetBytes(result.ToJson()), durable: false));
+
+    /// <summary>Writes shard by shard, so that the population is never in this process all at once.</summary>
+    public async Task<string> SaveSnapshotAsync(Snapshot snapshot, Func<ShardName, Task<byte[]>> export)
+    {
+        var name = NextName("snapshot.bin");
+        try
+        {
+            using var file = new NewFile(layout.Data(name));
+            file.Add(JsonSerializer.SerializeToUtf8Bytes(snapshot, Json.Default.Snapshot));
+            foreach (var shard in snapshot.Shards)
+            {
+                file.Add(await export(shard));
+            }
+
+            file.End();
+            return name;
+        }
+        catch (Exception fault) when (Files.IsFault(fault))
+        {
+            throw CannotWrite(fault);
+        }
+    }
+
+    /// <param name="name">The snapshot's file.</param>
+    /// <param name="import">Takes each shard, its bytes, its position and the count of shards.</param>
+    public async Task<Snapshot> LoadSnapshotAsync(string name, Func<ShardName, byte[], int, int, Task> import)
+    {
+        Snapshot? snapshot = null;
+        foreach (var (position, record) in Records.Read(layout.Data(name)).Index())
+        {
+            if (snapshot is null)
+            {
+                snapshot = JsonSerializer.Deserialize(record, Json.Default.Snapshot);
+                continue;
+            }
+
+            await import(snapshot.Shards[position - 1], record, position - 1, snapshot.Shards.Length);
+        }
+
+        return snapshot ?? throw new InvalidDataException("The snapshot is empty.");
+    }
+
+    public void Dispose()
+    {
+        committing.ContinueWith(_ => { }, TaskScheduler.Default).Wait();
+        claim.Dispose();
+    }
+
+    private string NextName(string kind) => Layout.Name(epoch, Interlocked.Increment(ref serial), kind);
+
+    /// <summary>Makes whatever is missing, since a run may have been killed just after its first manifest.</summary>
+    private void Furnish()
+    {
+        Directory.CreateDirectory(layout.Checkpoints);
+        Directory.CreateDirectory(layout.Logs);
+        if (!File.Exists(layout.Problem))
+        {
+            NewFile.Write(layout.Problem, Encoding.UTF8.GetBytes(manifest.Problem.Text), durable: false);
+        }
+
+        Files.SyncFolder(layout.Folder);
+    }
+
+    /// <summary>Writes the checkpoint's data files, and gives the manifest that names them.</summary>
+    private Manifest Store(Checkpoint checkpoint)
+    {
+        if (layout.Manifests() is [var newest, ..] && Layout.EpochOf(newest) > epoch)
+        {
+            throw new SimulationException($"{layout.Folder}: another coordinator has taken over this campaign, so this one stops.");
+        }
+
+        known.UnionWith(checkpoint.NewFiles);
+        var next = manifest with { Seconds = checkpoint.Seconds, Snapshots = checkpoint.Snapshots };
+        if (checkpoint.Design is { } design && next.Design is null)
+        {
+            next = next with { Design = NextName("design.bin"), DesignEngineVersion = Engine.Version, Trials = [] };
+            Records.Write(layout.Data(next.Design), [design], Json.Default.Design);
+        }
+
+        if (checkpoint.Finished.Count > 0)
+        {
+            var name = NextName(next.Design is null ? "trials.bin" : "replicates.bin");
+            Records.Write(layout.Data(name), checkpoint.Finished, Json.Default.JobResult);
+            next = next.Design is null ? next with { Trials = [.. next.Trials, name] } : next with { Replicates = [.. next.Replicates, name] };
+        }
+
+        Files.SyncFolder(layout.Checkpoints);
+        return next;
+    }
+
+    private void Publish(Manifest next)
+    {
+        var name = Layout.Name(epoch, Interlocked.Increment(ref serial));
+        next.Write(layout.Data(name));
+        Files.SyncFolder(layout.Checkpoints);
+        string[] files = [name, .. next.DataFiles()];
+        known.UnionWith(files);
+        foreach (var unwanted in known.Except(files).Except(keptFiles).ToArray())
+        {
+            known.Remove(unwanted);
+            Files.Try(() => File.Delete(layout.Data(unwanted)));
+        }
+
+        (manifest, keptFiles) = (next, files);
+    }
+
+    private void Guard(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception fault) when (Files.IsFault(fault))
+        {
+            throw CannotWrite(fault);
+        }
+    }
+
+    private SimulationException CannotWrite(Exception fault) => new(
+        $"{layout.Folder}: cannot save the campaign: {fault.Message.TrimEnd('.')}. " +
+        (File.Exists(layout.Origin) ? "The last checkpoint is intact: put that right, then run 'tailsplit resume'." : "Put that right, then run it again."));
+}

@@ -1,0 +1,96 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Json;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+using Tailsplit.Problems;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Actors.Campaigns;
+
+/// <summary>One generation of a campaign: what is being run, and which data files hold the work. Writing it commits them.</summary>
+/// <param name="Problem">The problem as it was run.</param>
+/// <param name="PilotSettings">The settings that the campaign began with.</param>
+/// <param name="Settings">Those with the latest stopping rule.</param>
+/// <param name="Command">The commands that repeat the campaign, one to a line.</param>
+internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSettings, MethodSettings Settings, string? Command)
+{
+    /// <summary>Raise this when an older Tailsplit would misread a campaign.</summary>
+    public const int Format = 1;
+
+    /// <summary>The engine whose trials and snapshots these are.</summary>
+    public int EngineVersion { get; init; } = Engine.Version;
+
+    public RunStatus Status { get; init; } = RunStatus.Running;
+
+    public string? Message { get; init; }
+
+    public double Seconds { get; init; }
+
+    public string? Design { get; init; }
+
+    /// <summary>The engine whose pilot made the design, and could make it again.</summary>
+    public int DesignEngineVersion { get; init; }
+
+    public string[] Trials { get; init; } = [];
+
+    public string[] Replicates { get; init; } = [];
+
+    public SavedJob[] Snapshots { get; init; } = [];
+
+    /// <exception cref="ProblemException">The format is newer than this version knows.</exception>
+    public static Manifest Read(string path)
+    {
+        using var document = JsonDocument.Parse(File.ReadAllBytes(path));
+        JsonElement Part(string name, JsonValueKind kind) =>
+            document.RootElement.ValueKind == JsonValueKind.Object && document.RootElement.TryGetProperty(name, out var part) && part.ValueKind == kind
+                ? part
+                : throw new InvalidDataException($"It has no {name}.");
+        if (Part("format", JsonValueKind.Number).TryGetInt32(out var format) && format > Format)
+        {
+            throw new ProblemException($"{path}: the campaign has format {format}, but Tailsplit {Engine.Release} reads only up to format {Format}. Use a newer Tailsplit.");
+        }
+
+        var content = JsonMarshal.GetRawUtf8Value(Part("manifest", JsonValueKind.Object));
+        return Part("checksum", JsonValueKind.String).ValueEquals(Checksum(content))
+            ? JsonSerializer.Deserialize(content, Json.Default.Manifest)!
+            : throw new InvalidDataException("The checksum is wrong.");
+    }
+
+    public void Write(string path)
+    {
+        var content = JsonSerializer.SerializeToUtf8Bytes(this, Json.Default.Manifest);
+        NewFile.Write(path, [.. Encoding.UTF8.GetBytes($"{{\n  \"format\": {Format},\n  \"checksum\": \"{Checksum(content)}\",\n  \"manifest\": "), .. content, .. "\n}\n"u8]);
+    }
+
+    public IEnumerable<string> DataFiles() => Trials.Concat(Replicates).Concat(Snapshots.Select(saved => saved.File)).Concat(Design is null ? [] : [Design]);
+
+    public Manifest ResumedWith(MethodSettings settings, string? command) => this with
+    {
+        Settings = settings,
+        Command = command is null || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates) ? Command : $"{Command}\n{command}".TrimStart(),
+        EngineVersion = Engine.Version,
+        Status = RunStatus.Running,
+        Message = null,
+    };
+
+    private static string Checksum(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(XxHash3.Hash(content));
+}
+
+/// <summary>A job in progress, and the file of its snapshot.</summary>
+internal sealed record SavedJob(JobName Job, string File);
+
+/// <summary>The first record of a snapshot's file. The shards follow, one to a record.</summary>
+/// <param name="Journal">The reports of every finished call.</param>
+/// <param name="Unfinished">The reports that the next call has had.</param>
+/// <param name="Shards">The live shards, which include parents if the stage is partly done.</param>
+internal sealed record Snapshot(IReadOnlyList<ShardReport[]> Journal, ShardReport?[] Unfinished, ShardName[] Shards);
+
+/// <summary>What a commit adds to the generation before.</summary>
+/// <param name="Design">Null during the pilot.</param>
+/// <param name="Finished">The jobs that have finished since.</param>
+/// <param name="Snapshots">All jobs in progress.</param>
+/// <param name="NewFiles">The snapshots written since, whether they are still wanted or not.</param>
+/// <param name="Seconds">The campaign's time so far.</param>
+internal sealed record Checkpoint(Design? Design, IReadOnlyList<JobResult> Finished, SavedJob[] Snapshots, IReadOnlyList<string> NewFiles, double Seconds);

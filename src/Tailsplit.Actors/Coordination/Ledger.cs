@@ -1,0 +1,114 @@
+using Tailsplit.Actors.Campaigns;
+using Tailsplit.Actors.Dispatch;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Actors.Coordination;
+
+/// <summary>What a run has finished. It outlives the actors, and one of them at a time uses it.</summary>
+/// <param name="problem">The problem.</param>
+/// <param name="pilotSettings">As the campaign began, so that a resume asks for the same trials.</param>
+/// <param name="settings">With the stopping rule that holds now.</param>
+internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, MethodSettings settings)
+{
+    /// <summary>Trials, and replicates that wait for an earlier one.</summary>
+    private readonly Dictionary<JobName, Outcome> held = [];
+    private readonly Dictionary<JobName, string> snapshots = [];
+    private List<JobResult> unsaved = [];
+    private List<string> snapshotFiles = [];
+
+    public Problem Problem => problem;
+
+    public MethodSettings PilotSettings => pilotSettings;
+
+    public MethodSettings Settings => settings;
+
+    public Design? Design { get; private set; }
+
+    public Tally? Tally { get; private set; }
+
+    public List<Warning> Damage { get; } = [];
+
+    public bool IsComplete => Design is { Plan: null } || Tally is { IsEnough: true };
+
+    public Outcome? OutcomeOf(JobName trial) => held.GetValueOrDefault(trial);
+
+    public void Adopt(Design design)
+    {
+        (Design, Tally) = (design, new Tally(problem, settings, design));
+        foreach (var trial in held.Keys.Concat(snapshots.Keys).Where(job => job.Round != JobName.Replicates).ToArray())
+        {
+            held.Remove(trial);
+            snapshots.Remove(trial);
+        }
+
+        unsaved.RemoveAll(result => result.Job.Round != JobName.Replicates);
+        Drain();
+    }
+
+    /// <summary>Counts an outcome once, however often it comes.</summary>
+    public void Add(JobResult result, bool needsSaving)
+    {
+        if (IsOpen(result.Job))
+        {
+            held[result.Job] = result.Outcome!;
+            snapshots.Remove(result.Job);
+            if (needsSaving)
+            {
+                unsaved.Add(result);
+            }
+
+            Drain();
+        }
+    }
+
+    public void AddSnapshot(JobName job, string file)
+    {
+        snapshotFiles.Add(file);
+        if (IsOpen(job))
+        {
+            snapshots[job] = file;
+        }
+    }
+
+    public Round OpenRound(int number, IReadOnlyList<Plan> plans) => new(
+        number,
+        plans,
+        number == JobName.Replicates ? Tally!.Count : 0,
+        held.Keys.Where(job => job.Round == number).Select(job => job.Index).ToHashSet(),
+        new Dictionary<JobName, string>(snapshots));
+
+    /// <summary>Hands over what is new since the last checkpoint.</summary>
+    public Checkpoint TakeCheckpoint(double seconds)
+    {
+        var checkpoint = new Checkpoint(Design, unsaved, IsComplete ? [] : [.. snapshots.Select(saved => new SavedJob(saved.Key, saved.Value))], snapshotFiles, seconds);
+        (unsaved, snapshotFiles) = ([], []);
+        return checkpoint;
+    }
+
+    public Result ToResult(RunStatus status, double seconds)
+    {
+        var result = Tally?.ToResult(status, seconds) ?? new Result
+        {
+            Status = status,
+            Method = settings.Name ?? "auto",
+            Seed = settings.Seed!.Value,
+            Title = problem.Title,
+            ModelSteps = held.Values.Sum(outcome => outcome.Steps),
+            Seconds = seconds,
+            Message = "The pilot has not finished, so there is no estimate yet.",
+        };
+        return Damage.Count == 0 ? result : result with { Warnings = [.. result.Warnings, .. Damage] };
+    }
+
+    private bool IsOpen(JobName job) => !held.ContainsKey(job) && (job.Round == JobName.Replicates ? job.Index >= (Tally?.Count ?? 0) : Design is null);
+
+    private void Drain()
+    {
+        while (Tally is not null && !IsComplete && held.Remove(new JobName(JobName.Replicates, Tally.Count), out var outcome))
+        {
+            Tally.Add(outcome);
+        }
+    }
+}

@@ -1,0 +1,242 @@
+using Akka.Actor;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Actors.Dispatch;
+
+/// <summary>Gives a round's jobs, whole or shard by shard, to whichever node is free, and gives them again if the node is lost.</summary>
+internal sealed class Dispatcher : UntypedActor
+{
+    /// <summary>Beyond one job, the populations in flight stay within this much on each node.</summary>
+    private const long BytesPerNode = 512 << 20;
+    private readonly List<Attempt> attempts = [];
+    private readonly IActorRef coordinator = Context.Parent;
+    private readonly Run run;
+    private readonly string name;
+    private readonly IActorRef node;
+    private readonly Crew crew;
+    private readonly Pace pace;
+    private readonly WholeJobs wholeJobs;
+    private Backlog? backlog;
+    private Activity? activity;
+    private int lastAttempt;
+    private bool started;
+    private bool stopping;
+
+    public Dispatcher(Run run, string name, IActorRef post)
+    {
+        (this.run, this.name) = (run, name);
+        var (assignment, threads) = (new Assignment(run.Problem, run.Seed, run.Campaign?.Folder), run.Options.LocalThreads);
+        node = Context.ActorOf(Props.Create(() => new Node(name, assignment, threads, post, run.Over)), "node");
+        crew = new Crew((to, body) => (to == name ? node : post).Tell(new Mail(name, to, body)));
+        pace = new Pace(run);
+        wholeJobs = new WholeJobs(crew, pace, results => coordinator.Tell(results));
+        if (threads > 0)
+        {
+            crew.Add(name, threads);
+        }
+
+        post.Tell(new Attach(node));
+    }
+
+    private int Workers => crew.Hands.Count(hand => hand.Name != name);
+
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Escalate);
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case Mail { Body: Reply reply }:
+                crew.Settle(reply);
+                break;
+            case AttemptRequest request:
+                Serve(request);
+                break;
+            case Round round:
+                CancelAll();
+                backlog = new Backlog(round);
+                break;
+            case Want want:
+                backlog!.Limit = want.Limit;
+                break;
+            case AttemptEnded ended:
+                Conclude(ended);
+                break;
+            case SnapshotSaved saved:
+                backlog!.Snapshots[saved.Job] = saved.File;
+                coordinator.Tell(saved);
+                break;
+            case Pause pause:
+                // A costly model's calls are kept one by one, and take too long to wait for.
+                stopping |= pause == Pause.SaveAndStop;
+                attempts.ForEach(attempt => attempt.Ask(pause, atOnce: !run.Problem.IsCostly));
+                break;
+            case Halt:
+                CancelUnsaved();
+                break;
+            case Joined joined:
+                crew.Add(joined.Name, joined.Threads);
+                break;
+            case Node.Unreachable gone:
+                Lose(gone.Name);
+                node.Tell(gone);
+                break;
+            case Tick when crew.HasIdleThread && crew.Hands.Count > 1:
+                wholeJobs.RepeatOverdue();
+                break;
+        }
+
+        started |= Workers >= run.Options.Workers;
+        HandOut(starved: message is Tick);
+        Report();
+    }
+
+    private void HandOut(bool starved)
+    {
+        if (!started || stopping || backlog is null)
+        {
+            return;
+        }
+
+        while (crew.Hands.Where(hand => hand.HasRoom).OrderBy(hand => hand.Load).Any(hand => TryFeed(hand, backlog)))
+        {
+        }
+
+        for (starved &= crew.HasIdleThread; backlog.Peek() is { } job && IsSpread(job) && HasRoomFor(backlog.PlanOf(job), starved); starved = false)
+        {
+            backlog.Take(job);
+            Start(new Attempt(++lastAttempt, job, backlog.PlanOf(job), crew, pace), backlog);
+        }
+    }
+
+    private bool TryFeed(Hand hand, Backlog jobs)
+    {
+        if (attempts.Exists(attempt => attempt.TryGive(hand)))
+        {
+            return true;
+        }
+
+        if (jobs.Peek() is { } job && !IsSpread(job))
+        {
+            wholeJobs.Start(hand, jobs, jobs.PlanOf(job));
+            return true;
+        }
+
+        return hand.HasIdleThread && attempts.Exists(attempt => attempt.TrySteal(hand));
+    }
+
+    private bool IsSpread(JobName job) => backlog!.Snapshots.ContainsKey(job) || pace.ShouldSpread(backlog.PlanOf(job), backlog.Count, crew.Threads);
+
+    /// <summary>Enough jobs to give every thread a shard, one more to fill the gaps between stages, and more still while threads stay idle.</summary>
+    private bool HasRoomFor(Plan plan, bool starved)
+    {
+        var enough = starved ? crew.Threads : (int)Math.Ceiling((double)crew.Threads / pace.Shards(plan));
+        var bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)) + pace.Bytes(plan);
+        return crew.Threads > 0 && (attempts.Count == 0 || (attempts.Count <= enough && bytes <= BytesPerNode * crew.Hands.Count));
+    }
+
+    private void Start(Attempt attempt, Backlog jobs)
+    {
+        attempts.Add(attempt);
+        attempts.Sort((one, other) => one.Job.Index.CompareTo(other.Job.Index));
+        var (host, snapshot) = (new SpreadShardHost(run, Self, attempt.Job, attempt.Number), jobs.Snapshots.GetValueOrDefault(attempt.Job));
+        Task.Run(() => host.RunJobAsync(attempt.Plan, snapshot)).PipeTo(
+            Self,
+            success: outcome => new AttemptEnded(attempt, jobs, outcome, null),
+            failure: cause => new AttemptEnded(attempt, jobs, null, cause));
+    }
+
+    private void Serve(AttemptRequest request)
+    {
+        var attempt = attempts.Find(attempt => attempt.Number == request.Attempt)!;
+        switch (request)
+        {
+            case RunStage stage:
+                attempt.Begin(stage, Sender);
+                break;
+            case ExportShard export:
+                attempt.Export(export.Shard, Sender);
+                break;
+            case ImportShard import:
+                attempt.Import(import, Sender);
+                break;
+        }
+    }
+
+    private void Conclude(AttemptEnded ended)
+    {
+        var (attempt, jobs, outcome, cause) = ended;
+        attempts.Remove(attempt);
+        attempt.End(new OperationCanceledException());
+        if (outcome is not null)
+        {
+            // A job that went on from a snapshot says nothing about how long a whole one takes.
+            if (!jobs.Snapshots.Remove(attempt.Job))
+            {
+                pace.Record(attempt.Plan, 1, outcome.Steps, attempt.Seconds);
+            }
+
+            coordinator.Tell(new[] { new JobResult(attempt.Job, outcome) });
+        }
+        else if (cause is ShardsLostException)
+        {
+            run.Log.Debug("{Job:l} lost shards at level {Level}", attempt.Job.ToString(), attempt.Level);
+            jobs.Return(attempt.Job);
+        }
+        else if (cause is not OperationCanceledException)
+        {
+            coordinator.Tell(new[] { new JobResult(attempt.Job, null, Fault.From(cause!)) });
+        }
+    }
+
+    private void Lose(string lost)
+    {
+        if (crew.Hands.FirstOrDefault(hand => hand.Name == lost) is { } hand)
+        {
+            crew.Remove(hand);
+            attempts.FindAll(attempt => crew.Threads == 0 || attempt.DependsOn(hand)).ForEach(attempt => attempt.End(new ShardsLostException()));
+        }
+    }
+
+    private void CancelAll()
+    {
+        wholeJobs.Cancel();
+        attempts.ForEach(attempt => attempt.End(new OperationCanceledException()));
+    }
+
+    /// <summary>Spares the jobs that have paused, which are writing their snapshots.</summary>
+    private void CancelUnsaved()
+    {
+        wholeJobs.Cancel();
+        attempts.FindAll(attempt => attempt.Pause != Pause.None).ForEach(attempt => attempt.End(new OperationCanceledException()));
+    }
+
+    private void Report()
+    {
+        var now = new Activity(Workers, crew.Threads, !started || crew.Threads == 0, attempts.FirstOrDefault()?.Level, stopping && attempts.Count == 0, stopping && crew.IsIdle);
+        if (now != activity)
+        {
+            coordinator.Tell(activity = now);
+        }
+    }
+
+    /// <summary>Tells the cluster's side of this process where the dispatcher, which sends it, and the node are.</summary>
+    public sealed record Attach(IActorRef Node);
+
+    public sealed record Joined(string Name, int Threads);
+
+    /// <summary>Start no job at or above this index.</summary>
+    public sealed record Want(int Limit);
+
+    /// <summary>The time for stopping gracefully is up.</summary>
+    public sealed record Halt;
+
+    public sealed record Tick;
+
+    /// <summary>What the coordinator is told whenever it changes.</summary>
+    public sealed record Activity(int Workers, int Threads, bool IsWaiting, int? Level, bool HasSaved, bool HasDrained);
+
+    private sealed record AttemptEnded(Attempt Attempt, Backlog Backlog, Outcome? Outcome, Exception? Cause);
+}

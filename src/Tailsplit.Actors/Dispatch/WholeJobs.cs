@@ -1,0 +1,57 @@
+using System.Diagnostics;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+
+namespace Tailsplit.Actors.Dispatch;
+
+/// <summary>Short jobs, which run from start to end on one worker, several to an order.</summary>
+internal sealed class WholeJobs(Crew crew, Pace pace, Action<JobResult[]> finish)
+{
+    private const double LeastOverdueSeconds = 1;
+    private const double OverdueFactor = 5;
+    private readonly HashSet<Batch> running = [];
+
+    public void Start(Hand hand, Backlog backlog, Plan plan)
+    {
+        var batch = new Batch(backlog, backlog.TakeBatch(plan, Pace.BatchSize(pace.Seconds(plan), backlog.Count, crew.Threads)), Stopwatch.GetTimestamp());
+        running.Add(batch);
+        crew.Order(hand, new RunJobs(plan, batch.Jobs), reply =>
+        {
+            var isOnlyCopy = running.Remove(batch);
+            switch (reply)
+            {
+                case JobsDone done:
+                    pace.Record(plan, done.Results.Length, done.Results.Sum(result => result.Outcome?.Steps ?? 0), done.Seconds);
+                    finish(done.Results);
+                    break;
+                case Abandoned { Fault: { } fault }:
+                    finish([new JobResult(batch.Jobs[0], null, fault)]);
+                    break;
+                case Abandoned when isOnlyCopy:
+                    Array.ForEach(batch.Jobs, backlog.Return);
+                    break;
+            }
+        });
+    }
+
+    /// <summary>Offers overdue jobs to idle nodes, so that a slow one holds nobody up. Either copy gives the same outcome.</summary>
+    public void RepeatOverdue()
+    {
+        foreach (var batch in running.Where(IsOverdue).ToArray())
+        {
+            running.Remove(batch);
+            Array.ForEach(batch.Jobs, batch.Backlog.Return);
+        }
+    }
+
+    public void Cancel()
+    {
+        running.Clear();
+        crew.TellAll(new Drop(null));
+    }
+
+    private bool IsOverdue(Batch batch) =>
+        Stopwatch.GetElapsedTime(batch.Sent).TotalSeconds > LeastOverdueSeconds + (OverdueFactor * batch.Jobs.Length * pace.Seconds(batch.Backlog.PlanOf(batch.Jobs[0])));
+
+    private sealed record Batch(Backlog Backlog, JobName[] Jobs, long Sent);
+}

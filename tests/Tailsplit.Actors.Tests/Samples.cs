@@ -1,0 +1,48 @@
+namespace Tailsplit.Actors.Tests;
+
+/// <summary>Small problems, and settings that make them short or spread over many shards.</summary>
+internal static class Samples
+{
+    public static Problem Sum { get; } = Problem.Parse("""
+        [random]
+        x = { distribution = "exponential", rate = 1, size = 4 }
+        [event]
+        target = "sum(x) <= 0.05"
+        [observe]
+        first = "x[1]"
+        """);
+
+    public static Problem Walk { get; } = Problem.Parse("""
+        [process]
+        dt = 0.25
+        [state]
+        x = { start = 1, drift = -1, noise = 1 }
+        [event]
+        target = "x >= 4"
+        stop = "x <= 0"
+        """);
+
+    public static MethodSettings Short { get; } = new() { Seed = 11, Replicates = 12, Particles = 500 };
+
+    /// <summary>One replicate of several shards, long enough to be stopped in.</summary>
+    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 1_000_000, Survival = 0.5 };
+}
+
+/// <summary>A folder that is deleted after the test.</summary>
+internal sealed class Scratch : IDisposable
+{
+    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("tailsplit test ");
+
+    public string this[string name] => Path.Combine(root.FullName, name);
+
+    /// <summary>Every file's name, size and time, to show that nothing changed.</summary>
+    public string[] Listing() => [.. root.EnumerateFiles("*", SearchOption.AllDirectories).Select(file => $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}").Order(StringComparer.Ordinal)];
+
+    public void Dispose() => root.Delete(recursive: true);
+}
+
+/// <summary>Calls back at once, where <see cref="Progress{T}"/> would do so later.</summary>
+internal sealed class Watcher(Action<RunProgress> seen) : IProgress<RunProgress>
+{
+    public void Report(RunProgress value) => seen(value);
+}

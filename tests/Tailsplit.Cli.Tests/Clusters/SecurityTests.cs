@@ -1,0 +1,160 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Runtime.Serialization;
+using System.Runtime.Versioning;
+using System.Security.Authentication;
+using System.Security.Cryptography.X509Certificates;
+using Akka.Actor;
+using Tailsplit.Actors.Clusters;
+
+namespace Tailsplit.Cli.Tests.Clusters;
+
+[Collection(nameof(TestCluster))]
+[UnsupportedOSPlatform("windows")]
+public sealed class SecurityTests : IDisposable
+{
+    private static readonly MethodSettings Settings = new() { Seed = 31, Replicates = 8, Particles = 500 };
+    private readonly TestCluster cluster = new();
+
+    private static CancellationToken Token => TestContext.Current.CancellationToken;
+
+    public void Dispose() => cluster.Dispose();
+
+    [Fact]
+    public async Task StrangersAndOtherVersionsCannotJoinOrDisturbARun()
+    {
+        var run = RunAsync(workers: 1);
+        await cluster.LoggedAsync("Listening");
+        ClusterFolder.Create(cluster["other"], $"127.0.0.1:{cluster.Port}");
+
+        var stranger = cluster.Start("worker", "--cluster", cluster["other"], "--threads", "1");
+        await cluster.UntilAsync("the stranger's warning", () => stranger.Errors.Contains("another cluster's certificate", StringComparison.Ordinal));
+        stranger.Kill();
+        Assert.True(await IsGreetedAsync(Certificates.Load(cluster.Folder).Node));
+        Assert.False(await IsGreetedAsync(Certificates.Load(cluster["other"]).Node));
+        Assert.False(await IsGreetedAsync(null));
+        var refusal = await Assert.ThrowsAsync<ProblemException>(() => new WorkerProcess(cluster.Folder, null, 1, _ => { }) { Version = "0.0.1-engine0" }.RunAsync(Token));
+
+        Assert.Contains("0.0.1-engine0", refusal.Message, StringComparison.Ordinal);
+        Assert.Contains("is refused: it is Tailsplit 0.0.1-engine0", cluster.Log, StringComparison.Ordinal);
+        Assert.DoesNotContain("joined", cluster.Log, StringComparison.Ordinal);
+        cluster.Worker();
+        Assert.Equal(await TestCluster.LocalDigitsAsync(TestCluster.Walk, Settings), TestCluster.Digits((await run).ToJson()));
+    }
+
+    [Fact]
+    public async Task AStrangerOnADeadWorkersPortCostsTheCoordinatorOnlyARestart()
+    {
+        var run = RunAsync(workers: 2);
+        var worker = cluster.Worker();
+        await cluster.LoggedAsync("joined");
+        var port = int.Parse(System.Text.RegularExpressions.Regex.Match(cluster.Log, @"Worker 127.0.0.1:(\d+) joined").Groups[1].Value, null);
+        ClusterFolder.Create(cluster["other"], $"127.0.0.1:{port}");
+        worker.Kill();
+
+        var stranger = CoordinatorVenue.Open(cluster["other"]);
+        await cluster.LoggedAsync("starting it again");
+        await stranger.CloseAsync();
+        _ = (cluster.Worker(), cluster.Worker());
+
+        Assert.Equal(await TestCluster.LocalDigitsAsync(TestCluster.Walk, Settings), TestCluster.Digits((await run).ToJson()));
+    }
+
+    [Fact]
+    public async Task NoSettingTurnsOffTlsOrAllowsOtherSerialisersOrRemoteDeployment()
+    {
+        File.AppendAllText(Path.Combine(cluster.Folder, ClusterFolder.SettingsFile), """
+            akka.remote { untrusted-mode = off, dot-netty.tcp.enable-ssl = false }
+            akka.actor.serializers.json = "Akka.Serialization.NewtonSoftJsonSerializer, Akka"
+            """);
+        var venue = CoordinatorVenue.Open(cluster.Folder);
+        var system = (ExtendedActorSystem)venue.System;
+
+        Assert.Equal("akka.ssl.tcp", system.Provider.DefaultAddress.Protocol);
+        Assert.True(((Akka.Remote.IRemoteActorRefProvider)system.Provider).RemoteSettings.UntrustedMode);
+        Assert.Throws<SerializationException>(() => system.Serialization.Deserialize("{}"u8.ToArray(), 1, ""));
+        Assert.Contains("Stop whatever has the port", Assert.Throws<ProblemException>(() => CoordinatorVenue.Open(cluster.Folder)).Message, StringComparison.Ordinal);
+        await venue.CloseAsync();
+    }
+
+    [Fact]
+    public async Task InitMakesAKeyForItsOwnerAloneAndAWorkerRefusesOneThatOthersCanRead()
+    {
+        await cluster.Start("cluster", "init", cluster["new"], "--coordinator", $"127.0.0.1:{cluster.Port}").ExitsAsync(0);
+        var key = Path.Combine(cluster["new"], Certificates.KeyFile);
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(key));
+        File.SetUnixFileMode(key, UnixFileMode.UserRead | UnixFileMode.GroupRead);
+
+        var worker = cluster.Start("worker", "--cluster", cluster["new"]);
+
+        await worker.ExitsAsync(2);
+        Assert.Contains("chmod 600", worker.Errors, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("node01")]
+    [InlineData("7400")]
+    [InlineData("node01:0")]
+    [InlineData("node01:70000")]
+    [InlineData("0.0.0.0:7400")]
+    [InlineData("::1:7400")]
+    [InlineData("a\" b:7400")]
+    public void InitRefusesAnAddressThatCannotBeCalled(string address)
+    {
+        Assert.Contains("HOST:PORT", Assert.Throws<ProblemException>(() => ClusterFolder.Create(cluster["new"], address)).Message, StringComparison.Ordinal);
+        Assert.False(Directory.Exists(cluster["new"]));
+    }
+
+    [Fact]
+    public void InitNeverReplacesAClustersCertificates()
+    {
+        var before = Certificates.Load(cluster.Folder).Authority.Thumbprint;
+
+        Assert.Throws<ProblemException>(() => ClusterFolder.Create(cluster.Folder, "127.0.0.1:7401"));
+        Assert.Equal(before, Certificates.Load(cluster.Folder).Authority.Thumbprint);
+    }
+
+    [Fact]
+    public async Task ALocalRunOpensNoPortAndLoadsNoClusterAssembly()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "This reads /proc.");
+        var local = cluster.Run("--replicates", "1000000", "--threads", "1");
+        await cluster.LoggedAsync("The pilot chose");
+        local.Signal("STOP");
+
+        var internet = new[] { "tcp", "tcp6", "udp", "udp6" }.Select(table => $"/proc/{local.Id}/net/{table}").Where(File.Exists).SelectMany(File.ReadLines)
+            .Select(line => $"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]");
+        Assert.Empty(new DirectoryInfo($"/proc/{local.Id}/fd").EnumerateFileSystemInfos().Select(open => open.LinkTarget).Intersect(internet));
+        var loaded = File.ReadAllText($"/proc/{local.Id}/maps");
+        Assert.Contains("Akka.dll", loaded, StringComparison.Ordinal);
+        Assert.DoesNotMatch("Akka.Cluster|Akka.Remote|DotNetty", loaded);
+    }
+
+    private Task<Result> RunAsync(int workers) => Simulation.RunAsync(
+        Problem.Parse(TestCluster.Walk),
+        new RunOptions { Method = Settings, Threads = 0, Cluster = cluster.Folder, Workers = workers, Folder = cluster.Campaign, MaxTime = TestCluster.Patience },
+        null,
+        Token);
+
+    /// <summary>Whether the coordinator keeps a connection made with this certificate.</summary>
+    private async Task<bool> IsGreetedAsync(X509Certificate2? certificate)
+    {
+        using var client = new TcpClient();
+        await client.ConnectAsync(IPAddress.Loopback, cluster.Port, Token);
+        var ours = Certificates.Load(cluster.Folder);
+        using var tls = new SslStream(client.GetStream(), false, (_, server, _, _) => ours.Trusts(server as X509Certificate2), (_, _, _, _, _) => certificate!);
+        try
+        {
+            await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "coordinator", AllowTlsResume = false }, Token);
+
+            // A refusal closes the connection at once; an accepted peer is waited for.
+            var reading = tls.ReadAsync(new byte[1], Token).AsTask();
+            return await Task.WhenAny(reading, Task.Delay(TimeSpan.FromSeconds(4), Token)) != reading;
+        }
+        catch (Exception refusal) when (refusal is AuthenticationException or IOException)
+        {
+            return false;
+        }
+    }
+}
