@@ -15,6 +15,8 @@ internal sealed unsafe class Frame
     private readonly List<double[]> slabs = [];
     private double* next;
     private int rowsLeft;
+    private double* nextCell;
+    private int cellsLeft;
 
     public Frame(int? vectorBits = null)
     {
@@ -47,9 +49,16 @@ internal sealed unsafe class Frame
     /// <summary>Keeps one number per element, the same for every lane.</summary>
     public double* Pin(double[] table)
     {
-        var pinned = Allocate((table.Length + Lanes - 1) / Lanes).Pointer;
-        table.CopyTo(new Span<double>(pinned, table.Length));
-        return pinned;
+        if (table.Length > cellsLeft)
+        {
+            var rows = Allocate((table.Length + Lanes - 1) / Lanes);
+            nextCell = rows.Pointer;
+            cellsLeft = rows.All.Length;
+        }
+
+        table.CopyTo(new Span<double>(nextCell, table.Length));
+        cellsLeft -= table.Length;
+        return (nextCell += table.Length) - table.Length;
     }
 }
 

@@ -13,6 +13,7 @@ internal sealed unsafe class PassEmitter
     private readonly ILGenerator il;
     private readonly Dictionary<Instruction, LocalBuilder[]> locals = [];
     private readonly Dictionary<Instruction, nint> tables = [];
+    private readonly Dictionary<Instruction, nint> constants = [];
     private readonly LocalBuilder element;
     private readonly LocalBuilder laneStart;
     private readonly LocalBuilder elementStart;
@@ -113,7 +114,11 @@ internal sealed unsafe class PassEmitter
         }
         else if (value.Node.Values is [var only])
         {
-            il.Emit(OpCodes.Ldc_R8, only);
+            // The JIT would hoist literals out of the loop and leave no registers for the work, so each use reads its own copy.
+            constants[value] = copy == 0 ? (nint)frame.Pin([only]) : constants[value];
+            il.Emit(OpCodes.Ldarg_1);
+            EmitOffset(constants[value] - (nint)frame.Origin);
+            il.Emit(OpCodes.Ldind_R8);
             il.Emit(OpCodes.Call, intrinsics.Broadcast);
         }
         else if (value.Node.Values is { } table)

@@ -31,12 +31,16 @@ internal static class Elementary<T>
     /// <summary>NaN passes through.</summary>
     public static T Clamp(T x, double low, double high) => T.Select(T.Less(x, low), low, T.Select(T.Less(high, x), high, x));
 
+    /// <summary>Estrin's scheme: as many operations as Horner's, but they need not wait for one another.</summary>
     public static T Polynomial(T x, ReadOnlySpan<double> terms)
     {
-        T sum = terms[^1];
-        for (var power = terms.Length - 2; power >= 0; power--)
+        var square = x * x;
+        var fourth = square * square;
+        var first = (terms.Length - 1) & ~3;
+        var sum = Cubic(x, square, terms[first..]);
+        for (first -= 4; first >= 0; first -= 4)
         {
-            sum = T.Fma(sum, x, terms[power]);
+            sum = T.Fma(sum, fourth, Cubic(x, square, terms.Slice(first, 4)));
         }
 
         return sum;
@@ -112,6 +116,11 @@ internal static class Elementary<T>
         result = T.Select(T.Less(x, 0), T.Select(wholeY, signed, double.NaN), result);
         return T.Select(T.Equal(y, 0) | T.Equal(x, 1), 1, result);
     }
+
+    private static T Cubic(T x, T square, ReadOnlySpan<double> terms) =>
+        terms.Length > 2 ? T.Fma(Linear(x, terms[2..]), square, Linear(x, terms)) : Linear(x, terms);
+
+    private static T Linear(T x, ReadOnlySpan<double> terms) => terms.Length > 1 ? T.Fma(x, terms[1], terms[0]) : terms[0];
 
     private static T PowerOfTwo(T twos) => (twos + (Rounder + 1023)) << 52;
 
