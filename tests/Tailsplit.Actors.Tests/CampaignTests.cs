@@ -37,9 +37,9 @@ public sealed class CampaignTests : IDisposable
 
         var more = await ResumeAsync(new() { Replicates = 12 });
 
-        Assert.Equal(Serial.Digits(await Serial.RunAsync(Samples.Walk, Samples.Short)), Serial.Digits(more));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(more));
         Assert.Equal(12, SavedReplicates().Count);
-        Assert.Equal(Serial.Digits(more), Serial.Digits(await ResumeAsync()));
+        Assert.Equal(MethodCase.Digits(more), MethodCase.Digits(await ResumeAsync()));
     }
 
     [Fact]
@@ -65,7 +65,7 @@ public sealed class CampaignTests : IDisposable
             result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3), MaxTime = TimeSpan.FromMilliseconds(300 * stops) }, null, Token);
         }
 
-        Assert.Equal(await LargeDigits.Value, Serial.Digits(result));
+        Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
         Assert.Contains("goes on from", File.ReadAllText(Path.Combine(Layout.Logs, $"{stops:D6}.jsonl")), StringComparison.Ordinal);
         Assert.Equal(2, Layout.Manifests().Length);
         Assert.DoesNotContain(Layout.DataFiles(), name => name.Contains("snapshot", StringComparison.Ordinal));
@@ -84,7 +84,7 @@ public sealed class CampaignTests : IDisposable
 
         Assert.Contains(newer, result.Warnings.Single(warning => warning.Code == "damaged-checkpoint").Message, StringComparison.Ordinal);
         Assert.Contains(Path.GetFileName(older), File.ReadAllText(Path.Combine(Layout.Logs, "000002.jsonl")), StringComparison.Ordinal);
-        Assert.Equal(await LargeDigits.Value, Serial.Digits(result));
+        Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
     }
 
     [Theory]
@@ -113,7 +113,7 @@ public sealed class CampaignTests : IDisposable
 
         Assert.Contains(Path.GetFileName(path), Assert.Single(notices), StringComparison.Ordinal);
         Assert.Contains(result.Warnings, warning => warning.Code == "damaged-checkpoint");
-        Assert.Equal(Serial.Digits(await Serial.RunAsync(Samples.Walk, Samples.Short)), Serial.Digits(result));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(result));
         Assert.DoesNotContain(Simulation.Read(Folder).Result.Warnings, warning => warning.Code == "damaged-checkpoint");
     }
 
@@ -142,7 +142,7 @@ public sealed class CampaignTests : IDisposable
 
         Assert.Contains("No space left", failure.Message, StringComparison.Ordinal);
         Assert.Equal((RunStatus.Stopped, 5), (Simulation.Status(Folder).Status, Simulation.Status(Folder).Replicates.Count));
-        Assert.Equal(Serial.Digits(await Serial.RunAsync(Samples.Walk, Samples.Short)), Serial.Digits(await ResumeAsync()));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(await ResumeAsync()));
     }
 
     [Fact]
@@ -193,7 +193,7 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task ACoordinatorThatTheLockDidNotKeepOutIsFencedOff()
     {
-        var options = new RunOptions { Method = new() { RelativeError = 1e-6 }, Folder = Folder, CheckpointEvery = TimeSpan.FromMilliseconds(1) };
+        var options = new RunOptions { Method = new() { RelativeError = 1e-5 }, Folder = Folder, CheckpointEvery = TimeSpan.FromMilliseconds(1) };
         RunStatus? seen = null;
         var usurp = new Watcher(_ =>
         {
@@ -208,7 +208,7 @@ public sealed class CampaignTests : IDisposable
         Assert.False(File.Exists(Layout.Result));
     }
 
-    private static Lazy<Task<string>> LargeDigits { get; } = new(async () => Serial.Digits(await Serial.RunAsync(Samples.Walk, Samples.Large)));
+    private static Lazy<string> LargeDigits { get; } = new(() => MethodCase.Inline(Samples.Walk, Samples.Large));
 
     private Task<Result> RunAsync(MethodSettings settings) => Simulation.RunAsync(Samples.Walk, new RunOptions { Method = settings, Folder = Folder }, null, Token);
 

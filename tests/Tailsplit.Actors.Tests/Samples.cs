@@ -3,29 +3,14 @@ namespace Tailsplit.Actors.Tests;
 /// <summary>Small problems, and settings that make them short or spread over many shards.</summary>
 internal static class Samples
 {
-    public static Problem Sum { get; } = Problem.Parse("""
-        [random]
-        x = { distribution = "exponential", rate = 1, size = 4 }
-        [event]
-        target = "sum(x) <= 0.05"
-        [observe]
-        first = "x[1]"
-        """);
+    public static Problem Sum { get; } = Problem.Parse(MethodCase.Sum);
 
-    public static Problem Walk { get; } = Problem.Parse("""
-        [process]
-        dt = 0.25
-        [state]
-        x = { start = 1, drift = -1, noise = 1 }
-        [event]
-        target = "x >= 4"
-        stop = "x <= 0"
-        """);
+    public static Problem Walk { get; } = Problem.Parse(MethodCase.Walk);
 
     public static MethodSettings Short { get; } = new() { Seed = 11, Replicates = 12, Particles = 500 };
 
     /// <summary>One replicate of several shards, long enough to be stopped in.</summary>
-    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 1_000_000, Survival = 0.5 };
+    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 300_000, Survival = 0.5 };
 }
 
 /// <summary>A folder that is deleted after the test.</summary>

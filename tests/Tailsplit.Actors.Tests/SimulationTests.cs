@@ -6,6 +6,22 @@ public class SimulationTests
 {
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
+    public static TheoryData<string> Methods => MethodCase.Names;
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public async Task EveryMethodGivesTheSerialDigitsOnOneTwoAndSevenThreads(string method)
+    {
+        var sample = MethodCase.Named(method);
+        foreach (var threads in new[] { 1, 2, 7 })
+        {
+            var result = await Simulation.RunAsync(sample.Load(), new RunOptions { Threads = threads }, null, Token);
+
+            Assert.True(result.Estimate > 0);
+            Assert.Equal(sample.Expected, MethodCase.Digits(result));
+        }
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
@@ -18,7 +34,7 @@ public class SimulationTests
             var result = await Simulation.RunAsync(problem, new RunOptions { Method = settings, Threads = threads }, null, Token);
 
             Assert.Equal(RunStatus.Done, result.Status);
-            Assert.Equal(Serial.Digits(await Serial.RunAsync(problem, settings)), Serial.Digits(result));
+            Assert.Equal(MethodCase.Inline(problem, settings), MethodCase.Digits(result));
         }
     }
 
@@ -31,7 +47,7 @@ public class SimulationTests
 
         var result = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = settings, Threads = threads }, null, Token);
 
-        Assert.Equal(Serial.Digits(await Serial.RunAsync(Samples.Sum, settings)), Serial.Digits(result));
+        Assert.Equal(MethodCase.Inline(Samples.Sum, settings), MethodCase.Digits(result));
 
         // The Erlang distribution's tail.
         Assert.InRange(result.Estimate!.Value / 2.50214e-7, 0.97, 1.03);
@@ -43,13 +59,13 @@ public class SimulationTests
         var first = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = Samples.Short with { Seed = null } }, null, Token);
         var again = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = Samples.Short with { Seed = first.Seed } }, null, Token);
 
-        Assert.Equal(Serial.Digits(first), Serial.Digits(again));
+        Assert.Equal(MethodCase.Digits(first), MethodCase.Digits(again));
     }
 
     [Fact]
     public async Task TheTimeLimitStopsARunThatWouldGoOnForDays()
     {
-        var options = new RunOptions { Method = new() { RelativeError = 1e-6 }, MaxTime = TimeSpan.FromMilliseconds(200) };
+        var options = new RunOptions { Method = new() { RelativeError = 1e-5 }, MaxTime = TimeSpan.FromMilliseconds(200) };
 
         Assert.Equal(RunStatus.Stopped, (await Simulation.RunAsync(Samples.Walk, options, null, Token)).Status);
     }
@@ -76,9 +92,10 @@ public class SimulationTests
     public async Task AStudyGetsTheOutcomesThatItWouldGetSerially()
     {
         var settings = Simulation.Resolve(Samples.Walk, new MethodSettings { Seed = 7 });
+        using var inline = new InlineRun(Samples.Walk, 7);
         Task<Design> Study(ITrials trials) => Planner.DesignAsync(Samples.Walk, settings, trials);
 
-        var (onActors, serial) = (await Simulation.StudyAsync(Samples.Walk, settings, Study, cancellation: Token), await Study(new Serial(Samples.Walk, 7)));
+        var (onActors, serial) = (await Simulation.StudyAsync(Samples.Walk, settings, Study, cancellation: Token), await Study(inline));
 
         Assert.NotEmpty(serial.Pilot.Observed);
         Assert.Equal(serial.Pilot.Observed, onActors.Pilot.Observed);
