@@ -4,7 +4,7 @@ namespace Tailsplit.Kernels;
 
 internal enum Op
 {
-    Constant, Load, Store, Reduce, Call,
+    Constant, Load, Window, Store, Reduce, Call,
     Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, Min, Max,
     And, Or, Xor, Less, LessOrEqual, Equal, Select,
     IntegerAdd, IntegerMultiply, ShiftLeft, ShiftRight,
@@ -31,7 +31,7 @@ internal sealed class Node : ILane<Node>
 
     public Rows Rows { get; private init; }
 
-    /// <summary>A shift's count, or the operation that a reduction repeats.</summary>
+    /// <summary>A shift's count, a window's stride, or the operation that a reduction repeats.</summary>
     public int Detail { get; private init; }
 
     public RowFunction? Function { get; private init; }
@@ -117,10 +117,17 @@ internal sealed class Node : ILane<Node>
 
     public static Node Store(Rows target, Node value) => new(Op.Store, target.Length, value) { Rows = target };
 
+    /// <summary>Reads rows that lie <paramref name="stride"/> further on for each phase of <see cref="Kernel.Run"/>. No store of the same kernel may touch them.</summary>
+    public static Node Window(Rows first, int stride) => new(Op.Window, first.Length) { Rows = first, Detail = stride };
+
     public double ValueAt(int element) => Values![Length == 1 ? 0 : element];
 
     /// <summary>Consecutive elements.</summary>
-    public Node Slice(int first, int count = 1) => Length == 1 ? this : Op == Op.Load ? Rows.Slice(first, count) : Gather([.. Enumerable.Range(first, count)]);
+    public Node Slice(int first, int count = 1) =>
+        Length == 1 ? this
+        : Op == Op.Load ? Rows.Slice(first, count)
+        : Op == Op.Window ? Window(Rows.Slice(first, count), Detail)
+        : Gather([.. Enumerable.Range(first, count)]);
 
     public Node Gather(int[] elements) =>
         Length == 1 ? this : Values is not null ? Constant([.. elements.Select(ValueAt)]) : Call(elements.Length, RowFunctions.Gather(elements), this);

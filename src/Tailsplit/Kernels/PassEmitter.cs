@@ -24,12 +24,12 @@ internal sealed unsafe class PassEmitter
         (element, laneStart, elementStart) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
     }
 
-    public static Action<nint> Compile(Frame frame, Instruction[] pass)
+    public static Action<nint, nint> Compile(Frame frame, Instruction[] pass)
     {
         // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
-        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
+        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
         new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
-        return method.CreateDelegate<Action<nint>>(frame);
+        return method.CreateDelegate<Action<nint, nint>>(frame);
     }
 
     private void Emit(Instruction[] pass)
@@ -75,7 +75,7 @@ internal sealed unsafe class PassEmitter
         }
         else
         {
-            Keep(instruction, copy => EmitOperation(node.Op, inputs, node.Detail, copy));
+            Keep(instruction, node.Op == Op.Window ? copy => EmitWindow(node, copy) : copy => EmitOperation(node.Op, inputs, node.Detail, copy));
             if (instruction.Home is { } home)
             {
                 EmitStore(home, copy => EmitValue(instruction, copy));
@@ -104,6 +104,16 @@ internal sealed unsafe class PassEmitter
         {
             il.Emit(OpCodes.Call, intrinsics.AsDoubles);
         }
+    }
+
+    private void EmitWindow(Node window, int copy)
+    {
+        il.Emit(OpCodes.Ldarg_2);
+        EmitNative(window.Detail * RowBytes);
+        il.Emit(OpCodes.Mul);
+        EmitAddress(window.Rows, copy);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldobj, intrinsics.Doubles);
     }
 
     private void EmitValue(Instruction value, int copy)

@@ -8,6 +8,11 @@ namespace Tailsplit.Models;
 /// <summary>The <c>[state]</c> table as SIMD code: Euler-Maruyama steps for drifts, and one update per observed step for the rest.</summary>
 internal sealed class FormulaDynamics : IDynamics
 {
+    private const int LongestBurst = 8;
+
+    // The draws of one batch stay in the fastest cache.
+    private const int BatchDraws = 32;
+
     private readonly PathLanes lanes;
     private readonly Problem problem;
     private readonly int substeps;
@@ -27,10 +32,13 @@ internal sealed class FormulaDynamics : IDynamics
         var moves = states.SelectMany(state => new[] { state.Drift, state.Noise, state.Next }).OfType<Term>().ToList();
         var noises = states.Where(state => state.Noise is not null).Sum(state => state.Length);
         elapsed = frame.Allocate();
-        startSupply = new Supply(lanes, states.Select(state => state.Start), 0);
-        stepSupply = new Supply(lanes, moves, substeps == 1 ? noises : 0);
-        wiener = substeps == 1 ? stepSupply.Bank : new NoiseBank(frame, lanes.Key, noises);
-        PairsTicks = stepSupply.Bank.IsOdd || (wiener.IsOdd && substeps % 2 == 1);
+
+        // A lane idles for half a burst whenever its path needs a decision, so large states take short ones.
+        Burst = substeps > 1 ? 1 : Math.Clamp(24 / lanes.Variables.Length, 1, LongestBurst);
+        var batches = 1 + ((substeps - 1) / Math.Max(1, BatchDraws / Math.Max(1, noises)));
+        startSupply = new Supply(lanes, states.Select(state => state.Start), 0, 1);
+        stepSupply = new Supply(lanes, moves, substeps == 1 ? noises : 0, Burst);
+        wiener = substeps == 1 ? stepSupply.Bank : new NoiseBank(frame, lanes.Key, noises, phases: 1 + ((substeps - 1) / batches));
         start = new Kernel(frame, () =>
         {
             var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? lanes.Time : startSupply.Read(leaf));
@@ -44,7 +52,7 @@ internal sealed class FormulaDynamics : IDynamics
         if (substeps == 1)
         {
             euler = new Kernel(frame, () => Euler(randoms.Select(random => (random.Value, exact.Value(random.Value))))
-                .Concat(chained.Select(state => Node.Store(RowsOf(state), exact.Value(state.Next!)))));
+                .Concat(chained.Select(state => Move(state, exact.Value(state.Next!)))));
             return;
         }
 
@@ -58,7 +66,7 @@ internal sealed class FormulaDynamics : IDynamics
         commit = new Kernel(frame, () => pending.Select(each => Node.Store(RowsOf(each.State), each.Rows)));
     }
 
-    public bool PairsTicks { get; }
+    public int Burst { get; }
 
     public bool HasPayloads => false;
 
@@ -69,20 +77,27 @@ internal sealed class FormulaDynamics : IDynamics
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(uint lanes, int parity, CancellationToken cancellation)
+    public void Step(uint lanes, int phase, CancellationToken cancellation)
     {
-        stepSupply.Bank.Fill(parity);
+        if (phase == 0)
+        {
+            stepSupply.Bank.Fill();
+        }
+
         if (substeps == 1)
         {
-            euler.Run();
+            euler.Run(phase);
         }
         else
         {
             prepare!.Run();
-            for (int substep = parity & substeps, end = substep + substeps; substep < end; substep++)
+            for (var left = substeps; left > 0; left -= wiener.Phases)
             {
-                wiener.Fill(substep & 1);
-                euler.Run();
+                wiener.Fill();
+                for (int substep = 0, end = Math.Min(left, wiener.Phases); substep < end; substep++)
+                {
+                    euler.Run(substep);
+                }
             }
 
             commit!.Run();
@@ -100,6 +115,8 @@ internal sealed class FormulaDynamics : IDynamics
     }
 
     private Rows RowsOf(StateVariable state) => lanes.State.Slice(state.Offset, state.Length);
+
+    private Node Move(StateVariable state, Node moved) => Node.Store(RowsOf(state), Burst == 1 ? moved : Node.Select(lanes.Attention, RowsOf(state), moved));
 
     private Node Read(Term leaf) => leaf.Fn is Fn.State or Fn.Time ? lanes.Read(leaf) : stepSupply.Read(leaf);
 
@@ -123,11 +140,11 @@ internal sealed class FormulaDynamics : IDynamics
             var moved = Node.Fma(lowering.Value(state.Drift!), length, RowsOf(state));
             if (state.Noise is { } noise)
             {
-                moved = Node.Fma(lowering.Value(noise) * Math.Sqrt(length), wiener.Normals.Slice(used, state.Length), moved);
+                moved = Node.Fma(lowering.Value(noise) * Math.Sqrt(length), wiener.Normal(used, state.Length), moved);
                 used += state.Length;
             }
 
-            yield return Node.Store(RowsOf(state), moved);
+            yield return Move(state, moved);
         }
 
         if (timed)
@@ -141,7 +158,7 @@ internal sealed class FormulaDynamics : IDynamics
     {
         private readonly Dictionary<int, (bool IsNormal, int First)> places = [];
 
-        public Supply(PathLanes lanes, IEnumerable<Term> terms, int normals)
+        public Supply(PathLanes lanes, IEnumerable<Term> terms, int normals, int phases)
         {
             var exponentials = 0;
             foreach (var leaf in terms.SelectMany(term => term.Parts()).Where(part => part.Arguments.Length == 0 && part.Uses == Uses.Random).DistinctBy(part => part.Offset))
@@ -151,7 +168,7 @@ internal sealed class FormulaDynamics : IDynamics
                 used += leaf.Length;
             }
 
-            Bank = new NoiseBank(lanes.Frame, lanes.Key, normals, exponentials);
+            Bank = new NoiseBank(lanes.Frame, lanes.Key, normals, exponentials, phases);
         }
 
         public NoiseBank Bank { get; }
@@ -159,7 +176,7 @@ internal sealed class FormulaDynamics : IDynamics
         public Node Read(Term leaf)
         {
             var (isNormal, first) = places[leaf.Offset];
-            return (isNormal ? Chance.FromNormal(Bank.Normals.Slice(first, leaf.Length)) : Chance.FromExponential(Bank.Exponentials.Slice(first, leaf.Length), Node.True)).View(leaf.Fn);
+            return (isNormal ? Chance.FromNormal(Bank.Normal(first, leaf.Length)) : Chance.FromExponential(Bank.Exponential(first, leaf.Length), Node.True)).View(leaf.Fn);
         }
     }
 }

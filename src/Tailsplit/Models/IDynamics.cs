@@ -4,8 +4,8 @@ namespace Tailsplit.Models;
 /// <remarks>A lane's future must depend only on its state and its key. Lanes outside the mask may be left with anything in them.</remarks>
 internal interface IDynamics : IDisposable
 {
-    /// <summary>Whether paths may only begin on even ticks, because two ticks share a draw.</summary>
-    bool PairsTicks { get; }
+    /// <summary>Steps taken between two looks at the lanes. Above 1, a step must leave a lane that wants attention as it is.</summary>
+    int Burst { get; }
 
     /// <summary>Whether a state is more than its row of numbers.</summary>
     bool HasPayloads { get; }
@@ -13,8 +13,8 @@ internal interface IDynamics : IDisposable
     /// <summary>Draws first states.</summary>
     void Start(uint lanes, CancellationToken cancellation);
 
-    /// <summary>Takes one observed step, and ends with <see cref="PathLanes.Observe"/>.</summary>
-    void Step(uint lanes, int parity, CancellationToken cancellation);
+    /// <summary>Takes one observed step, the burst's <paramref name="phase"/>-th, and ends with <see cref="PathLanes.Observe"/>.</summary>
+    void Step(uint lanes, int phase, CancellationToken cancellation);
 
     /// <summary>Called only if there are payloads.</summary>
     void Load(int lane, byte[] payload, bool branched);

@@ -4,34 +4,42 @@ using Tailsplit.Numerics;
 namespace Tailsplit.Models;
 
 /// <summary>Rows of fresh standard normal and unit exponential draws, from each lane's own stream.</summary>
-/// <remarks>Normals come in pairs. With an odd count, an even fill keeps one over for the odd fill that follows.</remarks>
+/// <remarks>It draws for several phases at once, since one draw is a long chain of operations that each wait for the last.</remarks>
 internal sealed class NoiseBank
 {
-    private readonly Kernel even;
-    private readonly Kernel odd;
+    private readonly int normals;
+    private readonly int exponentials;
+    private readonly Kernel fill;
 
-    public NoiseBank(Frame frame, Rows key, int normals, int exponentials = 0)
+    public NoiseBank(Frame frame, Rows key, int normals, int exponentials = 0, int phases = 1)
     {
-        IsOdd = normals % 2 == 1;
-        (Normals, Exponentials) = (frame.Allocate(normals + (normals % 2)), frame.Allocate(exponentials));
-        even = new Kernel(frame, () => Stores(key, (normals + 1) / 2));
-        odd = IsOdd ? new Kernel(frame, () => Stores(key, normals / 2).Append(Node.Store(Normals.Slice(normals - 1), Normals.Slice(normals)))) : even;
+        (this.normals, this.exponentials, Phases) = (normals, exponentials, phases);
+        (Normals, Exponentials) = (frame.Allocate(((normals * phases) + 1) & ~1), frame.Allocate(exponentials * phases));
+        fill = new Kernel(frame, () => Stores(key, Normals.Length / 2));
     }
 
     public Rows Normals { get; }
 
     public Rows Exponentials { get; }
 
-    public bool IsOdd { get; }
+    public int Phases { get; }
 
     /// <summary>The stream positions of this many elements, <paramref name="each"/> apart, after those already used.</summary>
     public static Node Positions(Node key, int used, int count, int each = 1) =>
         Node.IntegerAdd(key, Node.Constant([.. Enumerable.Range(0, count).Select(element => BitConverter.UInt64BitsToDouble(StreamKey.Stride * (ulong)(used + 1 + (element * each))))]));
 
-    public void Fill(int parity = 0) => (parity == 0 ? even : odd).Run();
+    public void Fill() => fill.Run();
+
+    /// <summary>Some of the normals of the phase in which the reading kernel runs.</summary>
+    public Node Normal(int first, int count) => OfPhase(Normals.Slice(first, count), normals);
+
+    public Node Exponential(int first, int count) => OfPhase(Exponentials.Slice(first, count), exponentials);
+
+    private Node OfPhase(Rows rows, int stride) => Phases == 1 ? rows : Node.Window(rows, stride);
 
     private IEnumerable<Node> Stores(Rows key, int pairs)
     {
+        var used = pairs + Exponentials.Length;
         if (pairs > 0)
         {
             var (first, second) = Draws<Node>.NormalPair(Positions(key, 0, pairs));
@@ -44,9 +52,9 @@ internal sealed class NoiseBank
             yield return Node.Store(Exponentials, Draws<Node>.Exponential(Positions(key, pairs, Exponentials.Length)));
         }
 
-        if (pairs + Exponentials.Length > 0)
+        if (used > 0)
         {
-            yield return Node.Store(key, Positions(key, pairs + Exponentials.Length - 1, 1));
+            yield return Node.Store(key, Positions(key, used - 1, 1));
         }
     }
 }

@@ -6,13 +6,16 @@ using Tailsplit.Problems;
 
 namespace Tailsplit.Models;
 
-/// <summary>The paths in flight, one to a lane, and the kernel that reads the event from their states after every step.</summary>
-/// <remarks>The kernel keeps the running figures, and raises a lane's attention only when its path needs a decision.</remarks>
+/// <summary>The paths in flight, one to a lane, and the kernels that read the event from their states.</summary>
+/// <remarks>
+/// After every step <see cref="Observe"/> keeps the running figures, and raises a lane's attention when its path needs a decision.
+/// The lane then stands still, and <see cref="Inspect"/> works out what the decision needs.
+/// </remarks>
 internal sealed class PathLanes
 {
     private readonly Term score;
-    private readonly Rows stride;
     private readonly Kernel observe;
+    private readonly Kernel inspect;
 
     public PathLanes(Problem problem, Scoring scoring, Frame frame)
     {
@@ -20,12 +23,11 @@ internal sealed class PathLanes
         var (variables, tallies) = (problem.Columns.Count, problem.Kind switch { EventKind.SteadyState => 1 + problem.Observed.Count, EventKind.TimeAverage => 1, _ => 0 });
         State = frame.Allocate(variables + tallies);
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
-        (Key, Step, Limit, Floor, stride) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Level, Recurrence, Watching, Passing) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Target, Stop, Outside, Attention) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        stride.All.Fill(1);
-        observe = new Kernel(frame, Observation);
+        (observe, inspect) = (new Kernel(frame, Observation), new Kernel(frame, Inspection));
     }
 
     public Problem Problem { get; }
@@ -64,7 +66,7 @@ internal sealed class PathLanes
     /// <summary>Always finite or NaN; the target's infinity is not in it.</summary>
     public Rows Score { get; }
 
-    /// <summary>The highest score before this step, so that the state in which a path ends never counts.</summary>
+    /// <summary>The highest score before the state that wants attention, so that the state in which a path ends never counts.</summary>
     public Rows Best { get; }
 
     public Rows Measure { get; }
@@ -80,7 +82,10 @@ internal sealed class PathLanes
     /// <summary>A mask.</summary>
     public Rows Outside { get; }
 
-    /// <summary>A mask.</summary>
+    /// <summary>A mask: <see cref="Outside"/> before the state that wants attention.</summary>
+    public Rows WasOutside { get; }
+
+    /// <summary>A mask. It stays set until the lane is loaded or resumed.</summary>
     public Rows Attention { get; }
 
     public Node Time => (Node)Step * Problem.Timing.Dt;
@@ -90,13 +95,11 @@ internal sealed class PathLanes
     /// <summary>Counts a step, and reads the states that it led to.</summary>
     public void Observe() => observe.Run();
 
-    /// <summary>Reads the states as they stand.</summary>
-    public void Inspect()
-    {
-        stride.All.Clear();
-        observe.Run();
-        stride.All.Fill(1);
-    }
+    /// <summary>Reads the score, measure, target and stop from the states as they stand.</summary>
+    public void Inspect() => inspect.Run();
+
+    /// <summary>Lets a lane that was attended to go on.</summary>
+    public void Resume(int lane) => (Attention[lane], WasOutside[lane], Best[lane]) = (0, Outside[lane], Math.Max(Best[lane], Score[lane]));
 
     public void Watch(bool watching, bool passing, double level, double recurrence)
     {
@@ -133,44 +136,65 @@ internal sealed class PathLanes
 
     private string TimeOf(int lane) => Place.Number(Step[lane] * Problem.Timing.Dt);
 
-    private IEnumerable<Node> Observation()
+    private Reading ReadEvent(Node step)
     {
-        var (question, step) = (Problem.Event, (Node)Step + stride);
+        var question = Problem.Event;
         var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * Problem.Timing.Dt : Read(leaf));
-        var target = lowering.Test(question.Target);
-        var now = lowering.Value(score);
+        var (target, now) = (lowering.Test(question.Target), lowering.Value(score));
         now = score.Bare.Fn == Fn.State ? now : Elementary<Node>.Clamp(now, -1e308, 1e308);
         var measure = question.Measure is { } given ? lowering.Value(given.Value) : now;
-        var stop = question.Stop is null ? new Truth(0, Node.True) : lowering.Test(question.Stop);
-        var calm = Node.Less(now, Level) & Node.LessOrEqual(Floor, now) & (target.Fails | (target.Holds & Passing));
+        var never = new Truth(0, Node.True);
+        if (Problem.Kind != EventKind.SteadyState)
+        {
+            return new Reading(lowering, now, measure, target, question.Stop is null ? never : lowering.Test(question.Stop), never);
+        }
+
+        var inside = question.Recurrence is { } set
+            ? lowering.Test(set.Value)
+            : new Truth(Node.LessOrEqual(now, Recurrence) & target.Fails, Node.Less(Recurrence, now) | target.Holds);
+        return new Reading(lowering, now, measure, target, new Truth(inside.Holds & WasOutside, inside.Fails | (inside.Holds & ~(Node)WasOutside)), inside);
+    }
+
+    private IEnumerable<Node> Inspection()
+    {
+        var reading = ReadEvent(Step);
+        yield return Node.Store(Score, reading.Score);
+        yield return Node.Store(Measure, reading.Measure);
+        yield return Node.Store(Target, reading.Target.AsNumber);
+        yield return Node.Store(Stop, reading.Stop.AsNumber);
+        yield return Node.Store(Outside, Problem.Kind == EventKind.SteadyState ? reading.Inside.Fails : 0);
+    }
+
+    private IEnumerable<Node> Observation()
+    {
+        var moved = ~(Node)Attention;
+        var step = (Node)Step + (moved & 1);
+        var (lowering, now, measure, target, stop, inside) = ReadEvent(step);
+        var calm = Node.Less(now, Level) & Node.LessOrEqual(Floor, now) & stop.Fails & (target.Fails | (target.Holds & Passing));
+        calm &= Problem.Event.Recurrence is null ? Node.True : ~(inside.Holds & target.Holds);
+
+        // A number less itself is 0 only if it is finite.
+        var parts = Variables.Length <= 8 ? Enumerable.Range(0, Variables.Length).Select(element => Variables.Slice(element)) : [Variables];
+        var zero = parts.Select(part => Node.Reduce(Op.Add, (Node)part - part, part.Length)).Aggregate((sum, next) => sum + next);
+        var goesOn = moved & Node.Less(step + zero, Limit) & (calm | ~(Node)Watching);
+        yield return Node.Store(Attention, ~goesOn);
+        yield return Node.Store(Step, step);
+        yield return Node.Store(Peak, Higher(measure, Peak));
         if (Problem.Kind == EventKind.SteadyState)
         {
-            var inside = question.Recurrence is { } set
-                ? lowering.Test(set.Value)
-                : new Truth(Node.LessOrEqual(now, Recurrence) & target.Fails, Node.Less(Recurrence, now) | target.Holds);
-            stop = new Truth(inside.Holds & Outside, inside.Fails | (inside.Holds & ~(Node)Outside));
-            calm &= question.Recurrence is null ? Node.True : ~(inside.Holds & target.Holds);
-            yield return Node.Store(Outside, inside.Fails);
+            yield return Node.Store(WasOutside, Node.Select(goesOn, inside.Fails, WasOutside));
             foreach (var (index, term) in Problem.Observed.Select(each => each.Value).Prepend(1).Index())
             {
-                yield return Node.Store(Tallies.Slice(index), Tallies.Slice(index) + (target.Holds & (lowering.Value(term) * stride)));
+                yield return Node.Store(Tallies.Slice(index), Tallies.Slice(index) + (moved & target.Holds & lowering.Value(term)));
             }
         }
         else if (Problem.Kind == EventKind.TimeAverage)
         {
-            yield return Node.Store(Tallies, Node.Fma(measure, stride, Tallies));
+            yield return Node.Store(Tallies, Tallies + (moved & measure));
         }
 
-        // A number less itself is 0 only if it is finite.
-        var parts = Variables.Length <= 8 ? Enumerable.Range(0, Variables.Length).Select(element => Variables.Slice(element)) : [Variables];
-        var finite = Node.Equal(parts.Select(part => Node.Reduce(Op.Add, (Node)part - part, part.Length)).Aggregate((sum, next) => sum + next), 0);
-        yield return Node.Store(Attention, ~(finite & Node.Less(step, Limit) & ((calm & stop.Fails) | ~(Node)Watching)));
-        yield return Node.Store(Step, step);
-        yield return Node.Store(Best, Higher(Score, Best));
-        yield return Node.Store(Score, now);
-        yield return Node.Store(Measure, measure);
-        yield return Node.Store(Peak, Higher(measure, Peak));
-        yield return Node.Store(Target, target.AsNumber);
-        yield return Node.Store(Stop, stop.AsNumber);
+        yield return Node.Store(Best, Node.Select(goesOn & Node.Less(Best, now), now, Best));
     }
+
+    private sealed record Reading(Lowering Lowering, Node Score, Node Measure, Truth Target, Truth Stop, Truth Inside);
 }

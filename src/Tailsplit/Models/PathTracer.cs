@@ -16,6 +16,7 @@ internal static class PathTracer
         var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, 8, MostPoints));
         void Record()
         {
+            lanes.Inspect();
             times.Add(lanes.Step[0] * problem.Timing.Dt);
             values.Add(lanes.Variables.Get(0));
             measures.Add(lanes.Measure[0] * (problem.Event.Measure?.Sign ?? 1));
@@ -23,7 +24,6 @@ internal static class PathTracer
 
         lanes.State.Put(0, trail.Root);
         lanes.Step[0] = trail.RootStep;
-        lanes.Inspect();
         Record();
         var payload = trail.Payload;
         foreach (var leg in legs)
@@ -36,7 +36,8 @@ internal static class PathTracer
             lanes.Key.Bits(0) = leg.Key;
             for (var step = 0; step < leg.Steps; step++)
             {
-                dynamics.Step(1, dynamics.PairsTicks ? step % 2 : 0, CancellationToken.None);
+                lanes.Resume(0);
+                dynamics.Step(1, step % dynamics.Burst, CancellationToken.None);
                 if (--left % every == 0)
                 {
                     Record();

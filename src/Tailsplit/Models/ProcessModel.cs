@@ -140,7 +140,7 @@ internal sealed class ProcessModel : IModel
         for (var first = 0; first < block.Count; first += Frame.Lanes)
         {
             var count = walker.LoadBatch(block, first);
-            lanes.Outside.All.Clear();
+            lanes.WasOutside.All.Clear();
             lanes.Inspect();
             lanes.Tallies.All.Clear();
             for (var lane = 0; lane < count; lane++)

@@ -21,8 +21,7 @@ internal interface IRoute
 internal sealed class Walker
 {
     private readonly IDynamics dynamics;
-    private readonly int[] owners = new int[Frame.Lanes];
-    private readonly int[] departures = new int[Frame.Lanes];
+    private readonly Seat[] seats = new Seat[Frame.Lanes];
     private readonly int longestLeg;
     private readonly int visitPeriod;
     private readonly bool cycles;
@@ -35,7 +34,7 @@ internal sealed class Walker
         (Horizon, cycles) = (problem.Event.HorizonSteps ?? int.MaxValue, problem.Kind == EventKind.SteadyState);
         var stepCost = (double)problem.Timing.Substeps * problem.Columns.Count * (hasPayloads ? 50 : 1);
         longestLeg = problem.IsCostly ? 100_000 : (int)Math.Max(100_000, 2e8 / stepCost);
-        visitPeriod = stepCost >= 16 ? 1 : 61;
+        visitPeriod = hasPayloads ? 1 : (int)(1000 / (stepCost + 3)) | 1;
     }
 
     public PathLanes Lanes { get; }
@@ -55,44 +54,53 @@ internal sealed class Walker
         Block = block;
         var particles = block.Particles;
         var (visits, untilVisit) = (grid?.NewBins(), grid is null ? long.MaxValue : key.Below(visitPeriod, -2));
-        var (pairing, next, active, steps) = (dynamics.PairsTicks ? 1 : 0, 0, 0u, 0L);
-        for (var tick = 0; active != 0 || next < particles.Length; tick++)
+        var (lanes, burst, next, active, steps) = (Lanes, dynamics.Burst, 0, 0u, 0L);
+        lanes.Attention.All.Fill(Scalar.Mask(true).Value);
+        while (true)
         {
-            while ((tick & pairing) == 0 && active != uint.MaxValue && next < particles.Length)
+            for (; active != uint.MaxValue && next < particles.Length; next++)
             {
                 var lane = BitOperations.TrailingZeroCount(~active);
                 if (route.Depart(ref particles[next], next, lane) is { } limit)
                 {
                     Load(ref particles[next], next, lane, limit);
-                    active |= 1u << lane;
+                    (active, steps) = (active | (1u << lane), steps - particles[next].Step);
                 }
-
-                next++;
             }
 
             if (active == 0)
             {
-                continue;
+                return new Work(steps * lanes.Problem.Timing.Substeps, visits);
             }
 
             cancellation.ThrowIfCancellationRequested();
-            dynamics.Step(active, tick & pairing, cancellation);
-            steps += BitOperations.PopCount(active);
-            if (untilVisit-- == 0)
+            for (var phase = 0; phase < burst; phase++)
             {
-                untilVisit = visitPeriod - 1;
-                CountVisits(active, grid!, visits!);
+                var counted = untilVisit-- == 0 ? ~lanes.Attention.Signs() : 0;
+                dynamics.Step(active, phase, cancellation);
+                if (untilVisit < 0)
+                {
+                    untilVisit = visitPeriod - 1;
+                    CountVisits(counted, grid!, visits!);
+                }
             }
 
-            for (var waiting = Lanes.Attention.Signs() & active; waiting != 0; waiting &= waiting - 1)
+            lanes.Inspect();
+            for (var waiting = lanes.Attention.Signs() & active; waiting != 0; waiting &= waiting - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(waiting);
-                Lanes.CheckVariables(lane);
-                active ^= route.Attend(ref particles[owners[lane]], owners[lane], lane) ? 1u << lane : 0;
+                var owner = seats[lane].Owner;
+                lanes.CheckVariables(lane);
+                if (route.Attend(ref particles[owner], owner, lane))
+                {
+                    (active, steps) = (active ^ (1u << lane), steps + (int)lanes.Step[lane]);
+                }
+                else
+                {
+                    Resume(particles[owner], owner, lane);
+                }
             }
         }
-
-        return new Work(steps * Lanes.Problem.Timing.Substeps, visits);
     }
 
     /// <summary>Puts the next particles into the lanes, in order, and says how many there were.</summary>
@@ -128,9 +136,9 @@ internal sealed class Walker
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Save(ref Particle particle, int index, int lane, Marks marks)
     {
-        if (Block.Trails is { } trails)
+        if (Block.Trails is not null)
         {
-            Trace(ref trails[index], particle, index, (int)Lanes.Step[lane] - departures[lane]);
+            Trace(particle, index, lane);
         }
 
         SaveState(Block, index, lane);
@@ -161,27 +169,43 @@ internal sealed class Walker
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Load(ref Particle particle, int index, int lane, int limit)
     {
-        (owners[lane], departures[lane]) = (index, particle.Step);
+        seats[lane] = new Seat(index, particle.Step, particle.Key);
         Lanes.State.Put(lane, Block.State(index));
         Lanes.Key.Bits(lane) = particle.Key;
-        Lanes.Outside.Bits(lane) = particle.Is(Marks.Outside) ? ulong.MaxValue : 0;
+        (Lanes.Attention[lane], Lanes.WasOutside.Bits(lane)) = (0, particle.Is(Marks.Outside) ? ulong.MaxValue : 0);
         (Lanes.Step[lane], Lanes.Limit[lane], Lanes.Peak[lane]) = (particle.Step, limit, particle.Peak);
-        Lanes.Score[lane] = Lanes.Best[lane] = particle.Score;
+        Lanes.Best[lane] = particle.Score;
         if (hasPayloads)
         {
             dynamics.Load(lane, Block.Payloads![index]!, particle.Is(Marks.Branched));
         }
     }
 
-    private void Trace(ref Trail? trail, in Particle particle, int index, int steps) =>
-        trail = (trail ?? new Trail(Block.State(index).ToArray(), Block.Payloads?[index], particle.Step, null)).Then(particle.Key, steps, particle.Is(Marks.Branched));
-
-    private void CountVisits(uint active, CurveGrid grid, double[] visits)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Resume(in Particle particle, int index, int lane)
     {
-        for (; active != 0; active &= active - 1)
+        Lanes.Resume(lane);
+
+        // The rest of the burst's draws go unused, so a new leg begins.
+        if (Block.Trails is not null && dynamics.Burst > 1)
         {
-            var lane = BitOperations.TrailingZeroCount(active);
-            visits[grid.Bin(Lanes.Measure[lane])] += visitPeriod * Block.Particles[owners[lane]].Weight;
+            Trace(particle, index, lane);
+            seats[lane] = new Seat(index, (int)Lanes.Step[lane], Lanes.Key.Bits(lane));
+        }
+    }
+
+    private void Trace(in Particle particle, int index, int lane) =>
+        Block.Trails![index] = (Block.Trails[index] ?? new Trail(Block.State(index).ToArray(), Block.Payloads?[index], particle.Step, null))
+            .Then(seats[lane].Key, (int)Lanes.Step[lane] - seats[lane].Departure, particle.Is(Marks.Branched));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CountVisits(uint moved, CurveGrid grid, double[] visits)
+    {
+        Lanes.Inspect();
+        for (; moved != 0; moved &= moved - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(moved);
+            visits[grid.Bin(Lanes.Measure[lane])] += visitPeriod * Block.Particles[seats[lane].Owner].Weight;
         }
     }
 
@@ -191,4 +215,7 @@ internal sealed class Walker
     private SimulationException Endless(int lane) => new(FormattableString.Invariant($"a path has not ended after {longestLeg:N0} steps, {Lanes.Where(lane)}. ") + (cycles
         ? "It does not come back to the recurrence set, so the process may have no steady state."
         : "Give the event a 'horizon', or a 'stop' that every path meets."));
+
+    /// <summary>Whose path a lane holds, and the step and stream with which its leg began.</summary>
+    private readonly record struct Seat(int Owner, int Departure, ulong Key);
 }
