@@ -1,0 +1,47 @@
+using System.CommandLine;
+using Tailsplit.Cli.Flags;
+using Tailsplit.Cli.Output;
+using Tailsplit.Reports;
+
+namespace Tailsplit.Cli.Commands;
+
+internal static class RunCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new ExplainedCommand(
+            "run",
+            "Estimate the probability of a problem's event.",
+            "tailsplit run p.toml",
+            "tailsplit run p.toml --relative-error 0.005 --seed 1 --json",
+            "tailsplit run p.toml --set level=14 --out level-14 --max-time 11h30m",
+            "tailsplit run p.toml --cluster cluster --workers 8 --threads 0");
+        var (file, method, where) = (new ProblemFlags(command), new MethodFlags(command), new RunFlags(command));
+        var output = new Option<string>("--out") { HelpName = "DIR", Description = "The campaign's folder. Default: a new one under tailsplit-runs/." };
+        var json = Flag.Json();
+        command.Add(output);
+        command.Add(json);
+        command.SetAction(async (parsed, _) =>
+        {
+            using var signals = new StopSignals();
+            var options = where.Read(parsed);
+            var problem = file.Load(parsed);
+            var given = method.Read(parsed, problem);
+            var seed = Simulation.Resolve(problem, given).Seed;
+            var line = Shell.Line(["run", .. file.Words(parsed), .. method.Words(parsed), .. given.Seed is null ? ["--seed", $"{seed}"] : Array.Empty<string>()]);
+            var folder = parsed.GetValue(output) ?? NewFolder.Claim(problem.Source.FileName);
+            options = options with { Method = given with { Seed = seed }, Folder = folder, Command = line };
+            try
+            {
+                return await new Sitting(terminal, folder, parsed.GetValue(json)) { Provenance = new Provenance(problem.Source.Text, line) }
+                    .RunAsync(progress => Simulation.RunAsync(problem, options with { Notify = progress.Notify }, progress, signals.Token));
+            }
+            catch (ProblemException) when (parsed.GetValue(output) is null)
+            {
+                NewFolder.Release(folder);
+                throw;
+            }
+        });
+        return command;
+    }
+}

@@ -1,0 +1,31 @@
+using Tailsplit.Reports.Text;
+
+namespace Tailsplit.Cli.Output;
+
+/// <summary>The parts of a run's progress, in words.</summary>
+internal static class ProgressText
+{
+    public static string Line(RunProgress progress, TimeSpan elapsed) =>
+        $"[{Figures.Duration(elapsed.TotalSeconds)}] {progress.Note ?? string.Join("; ", new[] { Doing(progress), Estimate(progress), Crew(progress), TimeLeft(progress) }.OfType<string>())}";
+
+    public static string Doing(RunProgress progress)
+    {
+        var level = progress.Level is { } at ? $", level {at}" : "";
+        var expected = progress.ExpectedReplicates is { } all ? $" of about {Numbers.Count(all)}" : "";
+        return progress.Phase switch
+        {
+            RunPhase.Pilot => $"pilot{level}",
+            RunPhase.Replicates => $"{progress.Method}, {Numbers.Count(progress.Replicates)}{expected} replicates{level}",
+            _ => "stopping, and saving the work in progress",
+        };
+    }
+
+    public static string? Estimate(RunProgress progress) => progress.Estimate is not { } estimate ? null
+        : Figures.Estimate(estimate, progress.Interval) + (Figures.Range(progress.Interval) is { } range ? $" (95%: {range})" : "")
+            + (progress.RelativeError is { } error ? $", error {Figures.Percent(error)}" : "");
+
+    public static string? Crew(RunProgress progress) =>
+        progress.Threads == 0 ? null : (progress.Workers > 0 ? $"{Figures.Count(progress.Workers, "worker")}, " : "") + Figures.Count(progress.Threads, "thread");
+
+    public static string? TimeLeft(RunProgress progress) => progress.TimeLeft is { } left ? $"about {Figures.Duration(left.TotalSeconds)} left" : null;
+}
