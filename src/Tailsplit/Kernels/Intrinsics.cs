@@ -52,6 +52,8 @@ internal sealed class Intrinsics(Type helpers, Type vector, int bits)
         Op.Sqrt => Generic("Sqrt", typeof(double)),
         Op.Min => Generic("Min", typeof(double)),
         Op.Max => Generic("Max", typeof(double)),
+        Op.Higher => Generic("MaxNative", typeof(double)),
+        Op.Lower => Generic("MinNative", typeof(double)),
         _ => throw new ArgumentOutOfRangeException(nameof(op)),
     };
 

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Kernels;
@@ -5,7 +6,7 @@ namespace Tailsplit.Kernels;
 internal enum Op
 {
     Constant, Load, Window, Store, Reduce, Call,
-    Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, Min, Max,
+    Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, Min, Max, Higher, Lower,
     And, Or, Xor, Less, LessOrEqual, Equal, Select,
     IntegerAdd, IntegerMultiply, ShiftLeft, ShiftRight,
 }
@@ -79,6 +80,11 @@ internal sealed class Node : ILane<Node>
     public static Node Min(Node left, Node right) => Apply(Op.Min, left, right);
 
     public static Node Max(Node left, Node right) => Apply(Op.Max, left, right);
+
+    // Only x86 has one instruction with exactly this meaning.
+    public static Node Higher(Node first, Node second) => Sse2.IsSupported ? Apply(Op.Higher, first, second) : Select(Less(second, first), first, second);
+
+    public static Node Lower(Node first, Node second) => Sse2.IsSupported ? Apply(Op.Lower, first, second) : Select(Less(first, second), first, second);
 
     public static Node Less(Node left, Node right) => Apply(Op.Less, left, right);
 
@@ -171,6 +177,8 @@ internal sealed class Node : ILane<Node>
         Op.Floor => Scalar.Floor(a),
         Op.Min => Math.Min(a.Value, b.Value),
         Op.Max => Math.Max(a.Value, b.Value),
+        Op.Higher => Scalar.Higher(a, b),
+        Op.Lower => Scalar.Lower(a, b),
         Op.And => a & b,
         Op.Or => a | b,
         Op.Xor => a ^ b,

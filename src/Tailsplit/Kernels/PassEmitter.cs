@@ -14,6 +14,7 @@ internal sealed unsafe class PassEmitter
     private readonly Dictionary<Instruction, LocalBuilder[]> locals = [];
     private readonly Dictionary<Instruction, nint> tables = [];
     private readonly Dictionary<Instruction, nint> constants = [];
+    private readonly HashSet<Instruction> inlined = [];
     private readonly LocalBuilder element;
     private readonly LocalBuilder laneStart;
     private readonly LocalBuilder elementStart;
@@ -39,6 +40,7 @@ internal sealed unsafe class PassEmitter
             EmitIdentity(reduction);
         }
 
+        FindInlinedMasks(pass);
         var lanes = il.DeclareLocal(typeof(nint));
         EmitLoop(element, 1, pass[0].Loop, () => EmitLoop(lanes, Copies * intrinsics.Bytes, RowBytes, () =>
         {
@@ -62,6 +64,19 @@ internal sealed unsafe class PassEmitter
         il.Emit(OpCodes.Ret);
     }
 
+    /// <summary>The JIT keeps a comparison in a mask register only if it is written inside its one use.</summary>
+    private void FindInlinedMasks(Instruction[] pass)
+    {
+        var users = pass.SelectMany(user => user.Inputs, (user, input) => (User: user, Input: input)).ToLookup(use => use.Input, use => use.User);
+        foreach (var each in pass.Where(each => each.Home is null && users[each].ToArray() is [{ Node.Op: not (Op.Store or Op.Reduce) }]))
+        {
+            if (each.Node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (each.Node.Op is Op.And or Op.Or && inlined.IsSupersetOf(each.Inputs)))
+            {
+                inlined.Add(each);
+            }
+        }
+    }
+
     private void EmitInstruction(Instruction instruction)
     {
         var (node, inputs) = (instruction.Node, instruction.Inputs);
@@ -73,7 +88,7 @@ internal sealed unsafe class PassEmitter
         {
             EmitStore(instruction.Home!.Value, copy => EmitOperation((Op)node.Detail, [instruction, inputs[0]], 0, copy));
         }
-        else
+        else if (!inlined.Contains(instruction))
         {
             Keep(instruction, node.Op == Op.Window ? copy => EmitWindow(node, copy) : copy => EmitOperation(node.Op, inputs, node.Detail, copy));
             if (instruction.Home is { } home)
@@ -121,6 +136,10 @@ internal sealed unsafe class PassEmitter
         if (locals.TryGetValue(value, out var kept))
         {
             il.Emit(OpCodes.Ldloc, kept[copy]);
+        }
+        else if (inlined.Contains(value))
+        {
+            EmitOperation(value.Node.Op, value.Inputs, 0, copy);
         }
         else if (value.Node.Values is [var only])
         {

@@ -116,7 +116,7 @@ internal sealed class FormulaDynamics : IDynamics
 
     private Rows RowsOf(StateVariable state) => lanes.State.Slice(state.Offset, state.Length);
 
-    private Node Move(StateVariable state, Node moved) => Node.Store(RowsOf(state), Burst == 1 ? moved : Node.Select(lanes.Attention, RowsOf(state), moved));
+    private Node Move(StateVariable state, Node moved) => Node.Store(RowsOf(state), Burst == 1 ? moved : Node.Select(lanes.Moving, moved, RowsOf(state)));
 
     private Node Read(Term leaf) => leaf.Fn is Fn.State or Fn.Time ? lanes.Read(leaf) : stepSupply.Read(leaf);
 

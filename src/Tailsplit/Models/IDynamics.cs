@@ -4,7 +4,7 @@ namespace Tailsplit.Models;
 /// <remarks>A lane's future must depend only on its state and its key. Lanes outside the mask may be left with anything in them.</remarks>
 internal interface IDynamics : IDisposable
 {
-    /// <summary>Steps taken between two looks at the lanes. Above 1, a step must leave a lane that wants attention as it is.</summary>
+    /// <summary>Steps taken between two looks at the lanes. Above 1, a step must leave a lane as it is unless it is <see cref="PathLanes.Moving"/>.</summary>
     int Burst { get; }
 
     /// <summary>Whether a state is more than its row of numbers.</summary>

@@ -8,14 +8,17 @@ namespace Tailsplit.Models;
 
 /// <summary>The paths in flight, one to a lane, and the kernels that read the event from their states.</summary>
 /// <remarks>
-/// After every step <see cref="Observe"/> keeps the running figures, and raises a lane's attention when its path needs a decision.
-/// The lane then stands still, and <see cref="Inspect"/> works out what the decision needs.
+/// After every step <see cref="Observe"/> keeps the running figures, and halts a lane when its path needs a decision.
+/// <see cref="Inspect"/> then works out what the decision needs.
 /// </remarks>
 internal sealed class PathLanes
 {
     private readonly Term score;
-    private readonly Kernel observe;
+    private readonly Kernel ignoring;
+    private readonly Kernel passing;
+    private readonly Kernel stopping;
     private readonly Kernel inspect;
+    private Kernel observe;
 
     public PathLanes(Problem problem, Scoring scoring, Frame frame)
     {
@@ -24,10 +27,13 @@ internal sealed class PathLanes
         State = frame.Allocate(variables + tallies);
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
         (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        (Level, Recurrence, Watching, Passing) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Level, Recurrence) = (frame.Allocate(), frame.Allocate());
         (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        (Target, Stop, Outside, Attention) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        (observe, inspect) = (new Kernel(frame, Observation), new Kernel(frame, Inspection));
+        (Target, Stop, Outside, Moving) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        ignoring = new Kernel(frame, () => Progress(Node.True));
+        passing = new Kernel(frame, () => Observation(passes: true));
+        stopping = new Kernel(frame, () => Observation(passes: false));
+        (observe, inspect) = (ignoring, new Kernel(frame, Inspection));
     }
 
     public Problem Problem { get; }
@@ -57,12 +63,6 @@ internal sealed class PathLanes
 
     public Rows Recurrence { get; }
 
-    /// <summary>A mask: clear while events are ignored.</summary>
-    public Rows Watching { get; }
-
-    /// <summary>A mask: set while the target is counted, but stops nobody.</summary>
-    public Rows Passing { get; }
-
     /// <summary>Always finite or NaN; the target's infinity is not in it.</summary>
     public Rows Score { get; }
 
@@ -85,8 +85,8 @@ internal sealed class PathLanes
     /// <summary>A mask: <see cref="Outside"/> before the state that wants attention.</summary>
     public Rows WasOutside { get; }
 
-    /// <summary>A mask. It stays set until the lane is loaded or resumed.</summary>
-    public Rows Attention { get; }
+    /// <summary>A mask. It is clear from when the lane wants attention until it is loaded or resumed.</summary>
+    public Rows Moving { get; }
 
     public Node Time => (Node)Step * Problem.Timing.Dt;
 
@@ -99,12 +99,15 @@ internal sealed class PathLanes
     public void Inspect() => inspect.Run();
 
     /// <summary>Lets a lane that was attended to go on.</summary>
-    public void Resume(int lane) => (Attention[lane], WasOutside[lane], Best[lane]) = (0, Outside[lane], Math.Max(Best[lane], Score[lane]));
+    public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane], Best[lane]) = (ulong.MaxValue, Outside[lane], Math.Max(Best[lane], Score[lane]));
 
+    /// <param name="watching">False while events are ignored.</param>
+    /// <param name="passing">Whether the target is counted, but stops nobody.</param>
+    /// <param name="level">See <see cref="Level"/>.</param>
+    /// <param name="recurrence">The score at or below which a state is in the recurrence set, unless the problem gives one.</param>
     public void Watch(bool watching, bool passing, double level, double recurrence)
     {
-        Watching.All.Fill(Scalar.Mask(watching).Value);
-        Passing.All.Fill(Scalar.Mask(passing).Value);
+        observe = !watching ? ignoring : passing ? this.passing : stopping;
         Level.All.Fill(level);
         Recurrence.All.Fill(recurrence);
     }
@@ -132,69 +135,78 @@ internal sealed class PathLanes
 
     public string Where(int lane) => $"at t = {TimeOf(lane)}, where {Diagnosis.List(Problem.Columns, Variables.Get(lane))}";
 
-    private static Node Higher(Node next, Node old) => Node.Select(Node.Less(old, next), next, old);
-
     private string TimeOf(int lane) => Place.Number(Step[lane] * Problem.Timing.Dt);
+
+    private Node NextStep() => (Node)Step + (Moving & (Node)1);
 
     private Reading ReadEvent(Node step)
     {
-        var question = Problem.Event;
         var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * Problem.Timing.Dt : Read(leaf));
-        var (target, now) = (lowering.Test(question.Target), lowering.Value(score));
+        var now = lowering.Value(score);
         now = score.Bare.Fn == Fn.State ? now : Elementary<Node>.Clamp(now, -1e308, 1e308);
-        var measure = question.Measure is { } given ? lowering.Value(given.Value) : now;
-        var never = new Truth(0, Node.True);
+        return new Reading(lowering, now, Problem.Event.Measure is { } given ? lowering.Value(given.Value) : now, lowering.Test(Problem.Event.Target));
+    }
+
+    private (Truth Stop, Truth Inside) ReadEnd(Reading reading)
+    {
+        var ((lowering, now, _, target), question) = (reading, Problem.Event);
         if (Problem.Kind != EventKind.SteadyState)
         {
-            return new Reading(lowering, now, measure, target, question.Stop is null ? never : lowering.Test(question.Stop), never);
+            return (question.Stop is null ? new Truth(0, Node.True) : lowering.Test(question.Stop), new Truth(0, 0));
         }
 
         var inside = question.Recurrence is { } set
             ? lowering.Test(set.Value)
             : new Truth(Node.LessOrEqual(now, Recurrence) & target.Fails, Node.Less(Recurrence, now) | target.Holds);
-        return new Reading(lowering, now, measure, target, new Truth(inside.Holds & WasOutside, inside.Fails | (inside.Holds & ~(Node)WasOutside)), inside);
+        return (new Truth(inside.Holds & WasOutside, inside.Fails | (inside.Holds & ~(Node)WasOutside)), inside);
     }
 
     private IEnumerable<Node> Inspection()
     {
         var reading = ReadEvent(Step);
+        var (stop, inside) = ReadEnd(reading);
         yield return Node.Store(Score, reading.Score);
         yield return Node.Store(Measure, reading.Measure);
         yield return Node.Store(Target, reading.Target.AsNumber);
-        yield return Node.Store(Stop, reading.Stop.AsNumber);
-        yield return Node.Store(Outside, Problem.Kind == EventKind.SteadyState ? reading.Inside.Fails : 0);
+        yield return Node.Store(Stop, stop.AsNumber);
+        yield return Node.Store(Outside, inside.Fails);
     }
 
-    private IEnumerable<Node> Observation()
+    private Node GoesOn(Node calm)
     {
-        var moved = ~(Node)Attention;
-        var step = (Node)Step + (moved & 1);
-        var (lowering, now, measure, target, stop, inside) = ReadEvent(step);
-        var calm = Node.Less(now, Level) & Node.LessOrEqual(Floor, now) & stop.Fails & (target.Fails | (target.Holds & Passing));
-        calm &= Problem.Event.Recurrence is null ? Node.True : ~(inside.Holds & target.Holds);
-
         // A number less itself is 0 only if it is finite.
         var parts = Variables.Length <= 8 ? Enumerable.Range(0, Variables.Length).Select(element => Variables.Slice(element)) : [Variables];
         var zero = parts.Select(part => Node.Reduce(Op.Add, (Node)part - part, part.Length)).Aggregate((sum, next) => sum + next);
-        var goesOn = moved & Node.Less(step + zero, Limit) & (calm | ~(Node)Watching);
-        yield return Node.Store(Attention, ~goesOn);
-        yield return Node.Store(Step, step);
-        yield return Node.Store(Peak, Higher(measure, Peak));
+        return Node.Less(NextStep() + zero, Limit) & calm & Moving;
+    }
+
+    private Node[] Progress(Node calm) => [Node.Store(Moving, GoesOn(calm)), Node.Store(Step, NextStep())];
+
+    private IEnumerable<Node> Observation(bool passes)
+    {
+        var reading = ReadEvent(NextStep());
+        var (lowering, now, measure, target) = reading;
+
+        // Unless it passes, a lane goes on only outside the target, and knowing that shortens the other tests.
+        var (stop, inside) = ReadEnd(passes ? reading : reading with { Target = new Truth(0, Node.True) });
+        var calm = Node.Less(now, Level) & Node.LessOrEqual(Floor, now) & (passes ? target.Fails | target.Holds : target.Fails);
+        calm &= passes && Problem.Event.Recurrence is not null ? ~(inside.Holds & target.Holds) : Node.True;
+        calm &= Problem.Kind == EventKind.SteadyState && Problem.Event.Recurrence is null ? inside.Fails | ~(Node)WasOutside : stop.Fails;
+        var goesOn = GoesOn(calm);
+        List<Node> stores = [.. Progress(calm), Node.Store(Peak, Node.Higher(measure, Peak)), Node.Store(Best, Node.Higher(Node.Select(goesOn, now, Best), Best))];
         if (Problem.Kind == EventKind.SteadyState)
         {
-            yield return Node.Store(WasOutside, Node.Select(goesOn, inside.Fails, WasOutside));
-            foreach (var (index, term) in Problem.Observed.Select(each => each.Value).Prepend(1).Index())
-            {
-                yield return Node.Store(Tallies.Slice(index), Tallies.Slice(index) + (moved & target.Holds & lowering.Value(term)));
-            }
+            stores.Add(Node.Store(WasOutside, WasOutside | (goesOn & inside.Fails)));
+            stores.AddRange(Problem.Observed.Select(each => each.Value).Prepend(1).Select((term, index) =>
+                Node.Store(Tallies.Slice(index), Tallies.Slice(index) + (target.Holds & (Moving & lowering.Value(term))))));
         }
         else if (Problem.Kind == EventKind.TimeAverage)
         {
-            yield return Node.Store(Tallies, Tallies + (moved & measure));
+            stores.Add(Node.Store(Tallies, Tallies + (Moving & measure)));
         }
 
-        yield return Node.Store(Best, Node.Select(goesOn & Node.Less(Best, now), now, Best));
+        return stores;
     }
 
-    private sealed record Reading(Lowering Lowering, Node Score, Node Measure, Truth Target, Truth Stop, Truth Inside);
+    private sealed record Reading(Lowering Lowering, Node Score, Node Measure, Truth Target);
 }

@@ -55,7 +55,7 @@ internal sealed class Walker
         var particles = block.Particles;
         var (visits, untilVisit) = (grid?.NewBins(), grid is null ? long.MaxValue : key.Below(visitPeriod, -2));
         var (lanes, burst, next, active, steps) = (Lanes, dynamics.Burst, 0, 0u, 0L);
-        lanes.Attention.All.Fill(Scalar.Mask(true).Value);
+        lanes.Moving.All.Clear();
         while (true)
         {
             for (; active != uint.MaxValue && next < particles.Length; next++)
@@ -76,7 +76,7 @@ internal sealed class Walker
             cancellation.ThrowIfCancellationRequested();
             for (var phase = 0; phase < burst; phase++)
             {
-                var counted = untilVisit-- == 0 ? ~lanes.Attention.Signs() : 0;
+                var counted = untilVisit-- == 0 ? lanes.Moving.Signs() : 0;
                 dynamics.Step(active, phase, cancellation);
                 if (untilVisit < 0)
                 {
@@ -86,7 +86,7 @@ internal sealed class Walker
             }
 
             lanes.Inspect();
-            for (var waiting = lanes.Attention.Signs() & active; waiting != 0; waiting &= waiting - 1)
+            for (var waiting = ~lanes.Moving.Signs() & active; waiting != 0; waiting &= waiting - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(waiting);
                 var owner = seats[lane].Owner;
@@ -172,7 +172,7 @@ internal sealed class Walker
         seats[lane] = new Seat(index, particle.Step, particle.Key);
         Lanes.State.Put(lane, Block.State(index));
         Lanes.Key.Bits(lane) = particle.Key;
-        (Lanes.Attention[lane], Lanes.WasOutside.Bits(lane)) = (0, particle.Is(Marks.Outside) ? ulong.MaxValue : 0);
+        (Lanes.Moving.Bits(lane), Lanes.WasOutside.Bits(lane)) = (ulong.MaxValue, particle.Is(Marks.Outside) ? ulong.MaxValue : 0);
         (Lanes.Step[lane], Lanes.Limit[lane], Lanes.Peak[lane]) = (particle.Step, limit, particle.Peak);
         Lanes.Best[lane] = particle.Score;
         if (hasPayloads)

@@ -19,20 +19,14 @@ internal static class Circular<T>
         -0.06664502215671447, 0.058580687568615106, -0.05085030492810941, 0.03921955253255129, -0.019162068915902577,
     ];
 
-    /// <summary>For an angle within pi / 4 of 0.</summary>
-    public static (T Sine, T Cosine) OfSmall(T angle)
-    {
-        var square = angle * angle;
-        return (T.Fma(angle * square, Elementary<T>.Polynomial(square, SineTerms), angle), Elementary<T>.Polynomial(square, CosineTerms));
-    }
-
     /// <summary>NaN beyond 1e15, where neighbouring numbers lie a good part of a turn apart.</summary>
     public static (T Sine, T Cosine) Of(T angle)
     {
         var rounded = T.Fma(angle, 2 / Math.PI, Elementary<T>.Rounder);
         var quarters = T.Select(T.Less(Elementary<T>.Abs(angle), 1e15), rounded - Elementary<T>.Rounder, double.NaN);
         var rest = T.Fma(quarters, 1.4973849048591698e-33, T.Fma(quarters, -6.123233995736766e-17, T.Fma(quarters, -Math.PI / 2, angle)));
-        var (sine, cosine) = OfSmall(rest);
+        var square = rest * rest;
+        var (sine, cosine) = (T.Fma(rest * square, Elementary<T>.Polynomial(square, SineTerms), rest), Elementary<T>.Polynomial(square, CosineTerms));
         var odd = T.Less(((rounded << 63) | 1), 0);
         var (sineSign, cosineSign) = (rounded >> 1 << 63, (rounded + 1) >> 1 << 63);
         return (T.Select(odd, cosine, sine) ^ sineSign, T.Select(odd, sine, cosine) ^ cosineSign);

@@ -4,6 +4,18 @@ namespace Tailsplit.Numerics;
 internal static class Draws<T>
     where T : ILane<T>
 {
+    // -2 log(1 + f) / f, sin(pi t) / t and cos(pi t), the last two against t^2: Chebyshev fits, good to 2e-8.
+    private static ReadOnlySpan<double> LogTerms =>
+    [
+        -1.9999999987665105, 0.9999997699228734, -0.6666669069961302, 0.5000315819808275, -0.4000187888032841, 0.3321673883525985,
+        -0.2839930021408076, 0.26532062674101936, -0.25613220706124706, 0.14902372363902106,
+    ];
+
+    private static ReadOnlySpan<double> SineTerms => [3.141592640077206, -5.167710076668626, 2.550077386534622, -0.5982904113185212, 0.07765591234492604];
+
+    private static ReadOnlySpan<double> CosineTerms =>
+        [0.9999999997791567, -4.934802136929235, 4.058709154770213, -1.335211949457611, 0.2349370688688453, -0.024395932501344458];
+
     /// <summary>The lane-wise twin of <see cref="StreamKey.Mix"/>.</summary>
     public static T Mix(T position)
     {
@@ -13,21 +25,24 @@ internal static class Draws<T>
     }
 
     /// <summary>Strictly between 0 and 1.</summary>
-    public static T Uniform(T position) => ((Mix(position) >> 12) | 1) - (1 - (1.0 / (1L << 53)));
+    public static T Uniform(T position) => ToUniform(Mix(position));
 
     public static T Exponential(T position) => Elementary<T>.Negate(Elementary<T>.LogOfNormal(Uniform(position)));
 
-    /// <summary>Box-Muller from one draw: 43 bits give the radius, which reaches 7.8, and 21 the direction.</summary>
+    /// <summary>Box-Muller from one draw: its top 43 bits give the radius, which reaches 7.7 and more, and the other 21 the direction.</summary>
     public static (T First, T Second) NormalPair(T position)
     {
         var bits = Mix(position);
-        var uniform = ((bits >> 21 << 9) | 1) - (1 - (1.0 / (1L << 44)));
-        var radius = T.Sqrt(Elementary<T>.LogOfNormal(uniform) * -8) ^ (bits << 63);
-        var turn = ((bits >> 1 << 44 >> 12) | 1) - (1.5 - (1.0 / (1 << 21)));
+        var (twos, mantissa) = Elementary<T>.Split(ToUniform(bits));
+        var excess = mantissa - 1;
+        var radius = T.Sqrt(T.Fma(excess, Elementary<T>.Polynomial(excess, LogTerms), twos * -1.3862943611198906));
 
-        // The doubled angle covers half a circle, and the radius's sign gives the other half.
-        var (sine, cosine) = Circular<T>.OfSmall(turn * (Math.PI / 2));
-        return (radius * (sine * cosine), radius * T.Fma(cosine, cosine, -0.5));
+        // The angle covers half a circle, and the radius's sign gives the other half.
+        var turn = ((bits & Elementary<T>.Bits((1 << 21) - 2)) | (1L << 31)) - ((1L << 31) + 0.5 - (1.0 / (1 << 21)));
+        var square = turn * turn;
+        var (sine, cosine) = (turn * Horner(square, SineTerms), Horner(square, CosineTerms));
+        radius ^= bits << 63;
+        return (sine * radius, cosine * radius);
     }
 
     /// <summary>One try at a gamma variable of shape at most 1; -1 if it is rejected, which happens at most one time in eight.</summary>
@@ -41,4 +56,8 @@ internal static class Draws<T>
         var test = Exponential(T.IntegerAdd(position, Elementary<T>.Bits(StreamKey.Stride)));
         return T.Select(T.Less(test, bar), -1, proposal);
     }
+
+    private static T ToUniform(T bits) => ((bits >> 12) | 1) - (1 - (1.0 / (1L << 53)));
+
+    private static T Horner(T x, ReadOnlySpan<double> terms) => terms.Length == 1 ? terms[0] : T.Fma(Horner(x, terms[1..]), x, terms[0]);
 }

@@ -29,7 +29,7 @@ internal static class Elementary<T>
     public static T Abs(T x) => x & Bits(ulong.MaxValue >> 1);
 
     /// <summary>NaN passes through.</summary>
-    public static T Clamp(T x, double low, double high) => T.Select(T.Less(x, low), low, T.Select(T.Less(high, x), high, x));
+    public static T Clamp(T x, double low, double high) => T.Higher(low, T.Lower(high, x));
 
     /// <summary>Estrin's scheme: as many operations as Horner's, but they need not wait for one another.</summary>
     public static T Polynomial(T x, ReadOnlySpan<double> terms)
@@ -66,6 +66,13 @@ internal static class Elementary<T>
     {
         var (twos, mantissa) = Split(x);
         return Join(twos, mantissa);
+    }
+
+    /// <summary>Such a number as a power of two times a mantissa within a factor sqrt(2) of 1.</summary>
+    public static (T Twos, T Mantissa) Split(T x)
+    {
+        var shifted = T.IntegerAdd(x, Bits(One - RootHalf));
+        return (((shifted >> 52) | Bits(0x433UL << 52)) - ((1L << 52) + 1023), T.IntegerAdd(shifted & Bits((1UL << 52) - 1), Bits(RootHalf)));
     }
 
     public static T Log1p(T x)
@@ -139,12 +146,6 @@ internal static class Elementary<T>
         var half = T.Floor(parts.Twos * 0.5);
         var scale = PowerOfTwo(half);
         return T.Fma(scale, ExpOfSmall(parts.Remainder), scale) * PowerOfTwo(parts.Twos - half);
-    }
-
-    private static (T Twos, T Mantissa) Split(T x)
-    {
-        var shifted = T.IntegerAdd(x, Bits(One - RootHalf));
-        return (((shifted >> 52) | Bits(0x433UL << 52)) - ((1L << 52) + 1023), T.IntegerAdd(shifted & Bits((1UL << 52) - 1), Bits(RootHalf)));
     }
 
     private static (T Twos, T Mantissa) SplitAny(T x)

@@ -34,6 +34,11 @@ internal interface ILane<T>
 
     static abstract T Floor(T value);
 
+    /// <summary>The first if it is the higher, else the second, as when either is NaN.</summary>
+    static abstract T Higher(T first, T second);
+
+    static abstract T Lower(T first, T second);
+
     static abstract T Less(T left, T right);
 
     static abstract T Equal(T left, T right);

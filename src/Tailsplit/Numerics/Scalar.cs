@@ -31,6 +31,10 @@ internal readonly record struct Scalar(double Value) : ILane<Scalar>
 
     public static Scalar Floor(Scalar value) => Math.Floor(value.Value);
 
+    public static Scalar Higher(Scalar first, Scalar second) => first.Value > second.Value ? first : second;
+
+    public static Scalar Lower(Scalar first, Scalar second) => first.Value < second.Value ? first : second;
+
     public static Scalar Less(Scalar left, Scalar right) => Mask(left.Value < right.Value);
 
     public static Scalar Equal(Scalar left, Scalar right) => Mask(left.Value == right.Value);
