@@ -62,7 +62,8 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
 
     public Result ToResult(RunStatus status, double seconds)
     {
-        var estimate = evidence.Moments.Mean;
+        // Weights that are not fractions can overshoot a near-certain event.
+        var estimate = evidence.Moments.Mean > 1 - 1e-12 ? 1 : evidence.Moments.Mean;
         var result = new Result
         {
             Status = status == RunStatus.Done && estimate == 0 ? RunStatus.NotReached : status,
@@ -104,6 +105,6 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
 
     private Saving? Saving(double estimate, double? error) =>
         design.Method == "crude" ? new Saving(1, "measured")
-        : error > 0 ? new Saving(Math.Min(Math.Max(0, 1 - estimate) * plainCost.Mean / steps / (error.Value * error.Value) / estimate, double.MaxValue), "estimated")
+        : error > 0 ? new Saving(Math.Min(Math.Max(0, 1 - estimate) * plainCost.Mean / Math.Max(1, steps) / (error.Value * error.Value) / estimate, double.MaxValue), "estimated")
         : null;
 }

@@ -33,7 +33,7 @@ internal sealed class Walker
         var problem = lanes.Problem;
         (Horizon, cycles) = (problem.Event.HorizonSteps ?? int.MaxValue, problem.Kind == EventKind.SteadyState);
         var stepCost = (double)problem.Timing.Substeps * problem.Columns.Count * (hasPayloads ? 50 : 1);
-        longestLeg = problem.IsCostly ? 100_000 : (int)Math.Max(100_000, 2e8 / stepCost);
+        longestLeg = problem.IsCostly ? 100_000 : (int)Math.Max(100_000, 3e7 / stepCost);
         visitPeriod = hasPayloads ? 1 : (int)(1000 / (stepCost + 3)) | 1;
     }
 
@@ -213,7 +213,7 @@ internal sealed class Walker
         new($"the recurrence set overlaps the target {Lanes.Where(lane)}. Choose a set of ordinary states, or leave 'recurrence' out.");
 
     private SimulationException Endless(int lane) => new(FormattableString.Invariant($"a path has not ended after {longestLeg:N0} steps, {Lanes.Where(lane)}. ") + (cycles
-        ? "It does not come back to the recurrence set, so the process may have no steady state."
+        ? "It does not come back to the recurrence set, so the process may have no steady state, or a second regime that it hardly ever leaves."
         : "Give the event a 'horizon', or a 'stop' that every path meets."));
 
     /// <summary>Whose path a lane holds, and the step and stream with which its leg began.</summary>

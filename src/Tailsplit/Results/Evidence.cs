@@ -42,7 +42,7 @@ internal sealed class Evidence
             var reach = Moments.Student(AllFounders - 1) * error;
             if (error > 0 && !(Moments.RelativeError > 3 * error))
             {
-                return new ErrorBar(error, new Interval(Math.Min(1, mean * Math.Exp(-reach)), Math.Min(1, mean * Math.Exp(reach))), "genealogy");
+                return new ErrorBar(error, new Interval(Math.Min(1, mean * Portable.Exp(-reach)), Math.Min(1, mean * Portable.Exp(reach))), "genealogy");
             }
         }
 

@@ -16,7 +16,7 @@ internal sealed record CrudePlan(EventKind Kind, int Steps = 0, ChainPool? Chain
     {
         if (Chains is not null)
         {
-            await Chains.LaunchAsync(population, Particles);
+            await Chains.LaunchAsync(population, Particles, Steps);
             population.Scale(1.0 / Steps);
             await population.AdvanceAsync(new Cruise(Steps, KeepEntries: false, Grid), Cull.None);
             return await population.FinishAsync(countsForCurve: false);

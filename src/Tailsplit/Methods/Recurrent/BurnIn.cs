@@ -12,7 +12,9 @@ namespace Tailsplit.Methods;
 internal sealed record ChainPool(byte[] States, long BurnInSteps, int ForgetSteps, double UsualMeasure)
 {
     /// <summary>Starts chains from the pool, and runs them until they have forgotten it.</summary>
-    public Task LaunchAsync(Population population, int chains) => population.LaunchAsync(chains, new Drift(ForgetSteps, ForgetSteps / 2), Cull.None, States);
+    /// <remarks>Every replicate shares the pool's luck, so no error bar sees it. A long watch dilutes what is left of it; a short one must wait longer.</remarks>
+    public Task LaunchAsync(Population population, int chains, int watchedSteps) => population.LaunchAsync(
+        chains, new Drift(Math.Max(ForgetSteps, (2 * ForgetSteps) - (watchedSteps / 2)), ForgetSteps / 2), Cull.None, States);
 }
 
 /// <summary>Runs chains on, from the problem's start or from where they were, and hands them back in the same order.</summary>
@@ -32,39 +34,46 @@ internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
 }
 
 /// <summary>Doubles the burn-in until, twice running, the chains forget their last states and their spread stays the same.</summary>
+/// <remarks>Chains settle inside one regime long before they find a second, so a cheap model is watched for some time even if it looks settled.</remarks>
 internal static class BurnIn
 {
     private const int Chains = 256;
+    private const double LeastWork = 1e6;
     private const double MostWork = 3e9;
+    private const double MostSteps = 2e6;
 
     public static async Task<ChainPool> RunAsync(Pilot pilot)
     {
         var problem = pilot.Problem;
-        var (columns, longest) = (Relevant(problem), Math.Max(1 << 12, MostWork / Chains / problem.Timing.Substeps / problem.Columns.Count));
-        var (states, total, forget, calm) = ((byte[]?)null, 0L, 0, 0);
+        var (columns, work) = (Relevant(problem), (double)Chains * problem.Timing.Substeps * problem.Columns.Count);
+        var shortest = problem.IsCostly ? 0 : LeastWork / work;
+        var longest = Math.Max(Math.Clamp(MostWork / work, 1 << 12, MostSteps), Math.Min(4.0 * problem.Timing.BurnInSteps, 1 << 26));
+        var (states, total, forget, calm, lingered) = ((byte[]?)null, 0L, 8, 0, false);
         for (var steps = 8; ; steps *= 2)
         {
             var trial = await pilot.RunAsync(new BurnInTrial(states, steps) { Particles = Chains, ExpectedSteps = (long)Chains * steps * problem.Timing.Substeps });
             (states, total) = (trial.Blocks[1], total + steps);
             using Block before = BlockCodec.FromBytes(trial.Blocks[0]), after = BlockCodec.FromBytes(states);
-            var pairs = columns.Select(column => (Name: problem.Columns[column], Before: Column(before, column), After: Column(after, column))).ToList();
+            var variables = columns.Select(column => new Mixing(problem.Columns[column], Column(before, column), Column(after, column))).ToList();
+            var remembered = variables.Find(variable => variable.Remembers);
+            var lingering = remembered ?? variables.Find(variable => variable.KeepsOutliers(2e-4 / columns.Length));
+            var moving = variables.Find(variable => variable.Moves);
 
-            // A variable that has not moved in any chain may only be slow to start.
-            var remembered = pairs.Find(pair => pair.Before.Distinct().Count() == 1 ? total < longest / 64 : Memory(pair.Before, pair.After) > 0.28).Name;
-            var moving = pairs.Find(pair => Distance(pair.Before, pair.After) > 0.2).Name;
-            forget = pairs.Exists(pair => Memory(pair.Before, pair.After) > 0.28) ? 2 * steps : Math.Max(forget, 8);
-            calm = (remembered ?? moving) is null ? calm + 1 : 0;
-            if (calm == 2 || (total > longest && calm == 1))
+            // Outliers may linger once by luck. A variable that has not moved in any chain may only be slow to start.
+            forget = remembered is not null || (lingered && lingering is not null) ? 2 * steps : forget;
+            var unsettled = moving ?? lingering ?? variables.Find(variable => variable.WasUniform && total < longest / 64);
+            (calm, lingered) = (unsettled is null ? calm + 1 : 0, lingering is not null);
+            if ((calm >= 2 && total >= shortest) || (total > longest && calm > 0))
             {
-                return new ChainPool(states, total, forget, after.Particles.ToArray().Select(particle => particle.Peak).Median());
+                return new ChainPool(states, total + problem.Timing.BurnInSteps, forget, after.Particles.ToArray().Select(particle => particle.Peak).Median());
             }
 
             if (total > longest)
             {
                 throw new SimulationException(
-                    $"the process shows no steady state: by t = {Place.Number(total * problem.Timing.Dt)} '{moving ?? remembered}' "
-                    + (moving is null ? "still remembers its past, as a random walk does, and the chains disagree. " : "is still drifting or spreading. ")
-                    + "If it settles more slowly than that, take a larger dt. Otherwise ask for a 'hit' within a horizon.");
+                    $"the process shows no steady state: by t = {Place.Number(total * problem.Timing.Dt)} '{unsettled!.Name}' "
+                    + (moving is null ? "still remembers its past, as a random walk does, or a process that seldom changes regime. " : "is still drifting or spreading. ")
+                    + "If it settles more slowly than that, give [process] a longer 'burn_in'. Otherwise ask for a 'hit' within a horizon.");
             }
         }
     }
@@ -104,7 +113,4 @@ internal static class BurnIn
 
         return [.. problem.States.Where(state => found.Contains(state.Offset)).SelectMany(state => Enumerable.Range(state.Offset, state.Length))];
     }
-
-    /// <summary>Rank correlation, which heavy tails do not upset; 0 if either side is constant.</summary>
-    private static double Memory(double[] before, double[] after) => Correlation.Spearman(before, after) is var value && double.IsFinite(value) ? Math.Abs(value) : 0;
 }

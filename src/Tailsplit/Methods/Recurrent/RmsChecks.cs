@@ -29,6 +29,24 @@ internal static class RmsChecks
         }
     }
 
+    /// <summary>Splitting can find a regime that the chains never did. If it holds much of the time, they were not in the steady state.</summary>
+    public static IEnumerable<Warning> OfExcursions(Pilot pilot, Origins origins, Outcome survey, Outcome measured)
+    {
+        var timing = pilot.Problem.Timing;
+        var rate = survey.Notes![RmsScout.Entries][0] / origins.Chains / origins.Steps;
+        var costs = measured.Rungs.Select(rung => (double)rung.Steps / rung.Count).Concat(measured.Notes?.GetValueOrDefault(RmsScout.Stay)?.Skip(1) ?? []);
+        var slow = measured.Rungs.Select(rung => rung.LogProbability).Prepend(0)
+            .Zip(costs, (logChance, cost) => (Chance: Numerics.Portable.Exp(logChance), Steps: cost / timing.Substeps))
+            .Where(stage => stage.Steps > origins.Pool.BurnInSteps / 4.0).ToArray();
+        if (rate * slow.Sum(stage => stage.Chance * stage.Steps) > pilot.RelativeError / 2)
+        {
+            var length = slow.Max(stage => stage.Steps) * timing.Dt;
+            yield return new Warning("slow-mixing", FormattableString.Invariant(
+                $"Some cycles last about {length:G2} time units, as if the process had a second regime that it seldom enters or leaves. ")
+                + "The burn-in was too short to see it, so the estimate may be far too high. Give [process] a 'burn_in' of ten times that length.");
+        }
+    }
+
     public static IEnumerable<Warning> OfResult(Result result, Cycles cycles, bool checksLevels)
     {
         if (checksLevels && result.Levels.Count > 1 && result.Levels.MinBy(level => level.Survival) is { Survival: < 0.04 } hardest)

@@ -32,7 +32,7 @@ internal static class RmsPilot
         RmsScout Scout(RmsTask task, int particles, double[]? levels = null) => new(task, origins, levels ?? [], problem.Timing.Substeps) { Particles = particles };
         var survey = await pilot.RunAsync(Scout(RmsTask.Survey, 2 * EnoughEntries));
         pilot.Warnings.AddRange(survey.Blocks.Length > 0 ? RmsChecks.OfOrigins(problem, survey) : []);
-        var probe = await pilot.ScoutAsync(particles => Scout(RmsTask.Probe, particles), ProbeParticles);
+        var probe = await pilot.ScoutAsync(particles => Scout(RmsTask.Probe, particles) with { Origins = origins with { Chains = Math.Max(Chains, Chains * particles / ProbeParticles / 2) } }, ProbeParticles);
         if (double.IsNegativeInfinity(probe.LogEstimate))
         {
             return pilot.GiveUp("rms", Pilot.HowFar(problem, probe) + (problem.Event.Recurrence is null ? "" : " Check too that the recurrence set does not overlap the target or bar the way to it."));
@@ -41,6 +41,7 @@ internal static class RmsPilot
         // (B.2) with equal costs gives this survival, and with it the number of levels.
         var survival = settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : FixedLevelPilot.BestSurvival);
         var measured = await pilot.RunAsync(Scout(RmsTask.Measure, Successes, new Ladder(probe.Rungs).Place(FixedLevelPilot.BestSurvival)));
+        pilot.Warnings.AddRange(RmsChecks.OfExcursions(pilot, origins, survey, measured));
         var rungs = double.IsFinite(measured.LogEstimate) ? measured.Rungs : probe.Rungs;
         var ladder = new Ladder(rungs.Length > 2 ? rungs : probe.Rungs);
         var levels = settings.Levels?.ToArray() ?? ladder.Place(survival);

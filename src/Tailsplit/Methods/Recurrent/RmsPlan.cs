@@ -14,13 +14,16 @@ internal sealed record Origins(ChainPool Pool, double Recurrence, int Chains, in
     /// <summary>Leaves the entries as the population, which then stands for the crossing rate.</summary>
     public async Task<ShardReport> CollectAsync(Population population)
     {
-        await Pool.LaunchAsync(population, Chains);
+        await Pool.LaunchAsync(population, Chains, Steps);
         population.Scale(1.0 / Steps);
         var entries = await population.AdvanceAsync(new Cruise(Steps, KeepEntries: true) { Recurrence = Recurrence }, Cull.None);
         population.Refound(entries.Survivors);
         population.StartLadder();
         return entries;
     }
+
+    /// <summary>The crossing rate's squared relative error by batch means, each chain a batch. The cycles' genealogy cannot see it.</summary>
+    public double RateVariance(ShardReport entries) => entries.Counts is [> 0 and var sum, var squares] ? ((Chains * squares / (sum * sum)) - 1) / Math.Max(1, Chains - 1) : 0;
 }
 
 /// <summary>
@@ -46,7 +49,7 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
 
     public override async Task<Outcome> RunAsync(Population population)
     {
-        await Origins.CollectAsync(population);
+        var entries = await Origins.CollectAsync(population);
         var logRate = population.LogProbability;
         foreach (var (stage, level) in Levels.Append(double.PositiveInfinity).Index().TakeWhile(_ => population.Last.Survivors > 0))
         {
@@ -66,6 +69,7 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
         var outcome = await population.FinishAsync(countsForCurve: false, draws);
         var perCycle = double.IsFinite(outcome.LogEstimate) ? Portable.Exp(outcome.LogEstimate - logRate) : 0;
         var burst = population.Last.Survivors > 0 ? population.Last.SquaredWeight / population.Last.Weight : 0;
+        outcome = outcome with { GenealogyVariance = outcome.GenealogyVariance + Origins.RateVariance(entries) };
         return outcome with { Notes = new Dictionary<string, double[]> { [Parts] = [Portable.Exp(logRate), perCycle, Portable.Exp(logHits), burst] } };
     }
 
