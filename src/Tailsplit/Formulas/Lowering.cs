@@ -186,10 +186,10 @@ internal sealed class Lowering(Func<Term, Node> leaf, bool fuse = false)
             Fn.Highest => Node.Reduce(Op.Max, x, length),
             Fn.Norm => Norm(x, length, y.Values![0]),
             Fn.Sort => Node.Call(length, RowFunctions.Sort(length), x),
-            Fn.MatMul => Node.Call(term.Length, RowFunctions.Multiply(term.Arguments[0].Values!, term.Arguments[1].Length), y),
+            Fn.MatMul => Node.Multiply(term.Arguments[0].Values!, term.Arguments[1].Length, y),
             Fn.Gather => term.Picks is [var only] ? x.Slice(only) : x.Gather(term.Picks),
             Fn.Lookup => Node.Call(term.Length, RowFunctions.Lookup(length), x, y),
-            Fn.Join => Node.Call(term.Length, RowFunctions.Join([.. term.Arguments.Select(argument => argument.Length)]), inputs),
+            Fn.Join => Node.Join([.. term.Arguments.Select(argument => argument.Length)], inputs),
             _ => throw new ArgumentOutOfRangeException(nameof(term)),
         };
     }

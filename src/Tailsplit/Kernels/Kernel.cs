@@ -13,7 +13,7 @@ internal sealed unsafe class Kernel(Frame frame, Func<IEnumerable<Node>> stores)
 
     private Action<nint, nint> Compile()
     {
-        var schedule = new Schedule(frame, [.. stores().Where(store => store.Length > 0)]);
+        var schedule = new Schedule(frame, [.. stores().SelectMany(store => store.Op == Op.Bundle ? store.Inputs : [store]).Where(store => store.Length > 0)]);
         Action<nint, nint>[] passes =
         [
             .. schedule.Passes.Select(pass => pass[0].Node.Op == Op.Call ? Bind(pass[0]) : PassEmitter.Compile(frame, pass)),

@@ -5,7 +5,7 @@ namespace Tailsplit.Kernels;
 
 internal enum Op
 {
-    Constant, Load, Window, Store, Reduce, Call,
+    Constant, Load, Window, Store, Reduce, Call, Bundle,
     Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, Min, Max, Higher, Lower,
     And, Or, Xor, Less, LessOrEqual, Equal, Select,
     IntegerAdd, IntegerMultiply, ShiftLeft, ShiftRight,
@@ -17,6 +17,9 @@ internal delegate void RowFunction(Rows[] inputs, Rows output);
 /// <summary>One lane, written down to be compiled. Operations on constants are done at once.</summary>
 internal sealed class Node : ILane<Node>
 {
+    /// <summary>Longer vectors are loops, so that the code does not grow with them.</summary>
+    public const int LongestBundle = 12;
+
     private Node(Op op, int length, params Node[] inputs) => (Op, Length, Inputs) = (op, length, inputs);
 
     public static Node True { get; } = Scalar.Mask(true).Value;
@@ -36,6 +39,8 @@ internal sealed class Node : ILane<Node>
     public int Detail { get; private init; }
 
     public RowFunction? Function { get; private init; }
+
+    private bool SlicesFreely => Length == 1 || Op is Op.Constant or Op.Load or Op.Window or Op.Bundle;
 
     public static implicit operator Node(double value) => Constant([value]);
 
@@ -59,9 +64,9 @@ internal sealed class Node : ILane<Node>
 
     public static Node operator ~(Node mask) => mask ^ True;
 
-    public static Node operator <<(Node bits, int count) => Fold(new(Op.ShiftLeft, bits.Length, bits) { Detail = count });
+    public static Node operator <<(Node bits, int count) => Apply(Op.ShiftLeft, [bits], count);
 
-    public static Node operator >>(Node bits, int count) => Fold(new(Op.ShiftRight, bits.Length, bits) { Detail = count });
+    public static Node operator >>(Node bits, int count) => Apply(Op.ShiftRight, [bits], count);
 
     public static Node Constant(double[] values)
     {
@@ -102,7 +107,7 @@ internal sealed class Node : ILane<Node>
     /// <summary>Combines this many elements in order.</summary>
     public static Node Reduce(Op op, Node vector, int length) =>
         length == 1 ? vector
-        : vector.Values is not null ? Enumerable.Range(0, length).Select(vector.ValueAt).Aggregate((sum, next) => Evaluate(op, sum, next, 0, 0).Value)
+        : vector.Op is Op.Constant or Op.Bundle ? Enumerable.Range(0, length).Select(element => vector.Slice(element)).Aggregate((sum, next) => Apply(op, sum, next))
         : vector.Length == 1 ? Reduce(op, Call(length, RowFunctions.Gather(new int[length]), vector), length)
         : new Node(Op.Reduce, 1, vector) { Detail = (int)op };
 
@@ -110,7 +115,7 @@ internal sealed class Node : ILane<Node>
     {
         if (!Array.TrueForAll(inputs, input => input.Values is not null))
         {
-            return new(Op.Call, length, inputs) { Function = function };
+            return new(Op.Call, length, Array.ConvertAll(inputs, InRows)) { Function = function };
         }
 
         var frame = new Frame();
@@ -121,7 +126,28 @@ internal sealed class Node : ILane<Node>
         return result;
     }
 
-    public static Node Store(Rows target, Node value) => new(Op.Store, target.Length, value) { Rows = target };
+    /// <summary>A short vector as separate numbers, which stay in registers however its elements are mixed.</summary>
+    public static Node Bundle(IEnumerable<Node> elements) => elements.ToArray() switch
+    {
+        [var only] => only,
+        var all when Array.TrueForAll(all, element => element.Values is not null) => Constant([.. all.Select(element => element.ValueAt(0))]),
+        var all => new(Op.Bundle, all.Length, all),
+    };
+
+    /// <summary>Puts vectors of these lengths end to end.</summary>
+    public static Node Join(int[] lengths, Node[] parts) => lengths.Sum() <= LongestBundle && Array.TrueForAll(parts, part => part.SlicesFreely)
+        ? Bundle(parts.SelectMany((part, index) => Enumerable.Range(0, lengths[index]).Select(element => part.Slice(element))))
+        : Call(lengths.Sum(), RowFunctions.Join(lengths), parts);
+
+    /// <summary>A constant matrix, given row by row, times a vector.</summary>
+    public static Node Multiply(double[] matrix, int columns, Node vector) => vector.Op == Op.Bundle && matrix.Length <= columns * LongestBundle
+        ? Bundle(matrix.Chunk(columns).Select(row => row.Index().Where(entry => entry.Item != 0)
+            .Aggregate((Node)0, (sum, entry) => sum.Is(0) ? vector.Slice(entry.Index) * entry.Item : Fma(vector.Slice(entry.Index), entry.Item, sum))))
+        : Call(matrix.Length / columns, RowFunctions.Multiply(matrix, columns), vector);
+
+    public static Node Store(Rows target, Node value) => value.Op == Op.Bundle
+        ? Bundle(value.Inputs.Select((element, index) => Store(target.Slice(index), element)))
+        : new(Op.Store, target.Length, value) { Rows = target };
 
     /// <summary>Reads rows that lie <paramref name="stride"/> further on for each phase of <see cref="Kernel.Run"/>. No store of the same kernel may touch them.</summary>
     public static Node Window(Rows first, int stride) => new(Op.Window, first.Length) { Rows = first, Detail = stride };
@@ -136,18 +162,35 @@ internal sealed class Node : ILane<Node>
         : Gather([.. Enumerable.Range(first, count)]);
 
     public Node Gather(int[] elements) =>
-        Length == 1 ? this : Values is not null ? Constant([.. elements.Select(ValueAt)]) : Call(elements.Length, RowFunctions.Gather(elements), this);
+        Length == 1 ? this
+        : Values is not null ? Constant([.. elements.Select(ValueAt)])
+        : Op == Op.Bundle && elements.Length <= LongestBundle ? Bundle(elements.Select(element => Inputs[element]))
+        : Call(elements.Length, RowFunctions.Gather(elements), this);
 
-    private static Node Apply(Op op, params Node[] inputs)
+    private static Node InRows(Node node) =>
+        node.Op == Op.Bundle ? new(Op.Call, node.Length, node.Inputs) { Function = RowFunctions.Join([.. node.Inputs.Select(_ => 1)]) } : node;
+
+    private static Node Apply(Op op, params Node[] inputs) => Apply(op, inputs, 0);
+
+    private static Node Apply(Op op, Node[] inputs, int detail)
     {
-        var length = 1;
+        var (length, bundled) = (1, false);
         foreach (var input in inputs)
         {
-            length = Math.Max(length, input.Length);
+            (length, bundled) = (Math.Max(length, input.Length), bundled || input.Op == Op.Bundle);
         }
 
-        return Fold(new(op, length, inputs));
+        return bundled && Array.TrueForAll(inputs, input => input.SlicesFreely)
+            ? Bundle(Enumerable.Range(0, length).Select(element => Simplify(op, Array.ConvertAll(inputs, input => input.Slice(element)), detail)))
+            : Fold(new(op, length, bundled ? Array.ConvertAll(inputs, InRows) : inputs) { Detail = detail });
     }
+
+    private static Node Simplify(Op op, Node[] inputs, int detail) => op switch
+    {
+        Op.Multiply => inputs[0] * inputs[1],
+        Op.Select => Select(inputs[0], inputs[1], inputs[2]),
+        _ => Apply(op, inputs, detail),
+    };
 
     private static Node Fold(Node node)
     {

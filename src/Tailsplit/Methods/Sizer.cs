@@ -45,7 +45,7 @@ internal static class Sizer
         var all = variance / (pilot.RelativeError * pilot.RelativeError);
 
         // A static stage is short, so it pays to keep its population in the cache. Paths need many to keep the lanes full.
-        var comfortable = pilot.Problem.ShardSize / (pilot.Problem.Kind == Problems.EventKind.Static ? 16 : 1);
+        var comfortable = pilot.Problem.ShardSize / (pilot.Problem.Kind == Problems.EventKind.Static ? 16 : 8);
         return Within(pilot, Math.Max(Math.Max(Math.Min(all / AimedReplicates, comfortable), variance / LargestReplicateVariance), 64));
     }
 

@@ -9,6 +9,7 @@ namespace Tailsplit.Models;
 internal sealed class FormulaDynamics : IDynamics
 {
     private const int LongestBurst = 8;
+    private const int LargestJoined = 4;
 
     // The draws of one batch stay in the fastest cache.
     private const int BatchDraws = 32;
@@ -21,7 +22,7 @@ internal sealed class FormulaDynamics : IDynamics
     private readonly Supply stepSupply;
     private readonly NoiseBank wiener;
     private readonly Kernel start;
-    private readonly Kernel euler;
+    private readonly Kernel? euler;
     private readonly Kernel? prepare;
     private readonly Kernel? commit;
 
@@ -51,8 +52,20 @@ internal sealed class FormulaDynamics : IDynamics
         var randoms = problem.Randoms.Where(random => parts.Contains(random.Value)).ToList();
         if (substeps == 1)
         {
-            euler = new Kernel(frame, () => Euler(randoms.Select(random => (random.Value, exact.Value(random.Value))))
-                .Concat(chained.Select(state => Move(state, exact.Value(state.Next!)))));
+            IEnumerable<(StateVariable State, Node Moved)> Moves() => Euler(randoms.Select(random => (random.Value, exact.Value(random.Value))))
+                .Concat(chained.Select(state => (State: state, Moved: exact.Value(state.Next!))))
+                .Select(each => (each.State, Burst == 1 ? each.Moved : Node.Select(lanes.Moving, each.Moved, Read(each.State))));
+
+            // A small step costs less than the call to it, so it joins the kernel that observes it.
+            if (lanes.Variables.Length <= LargestJoined && states.All(state => state.Drift is not null || state.Next is not null))
+            {
+                lanes.Move = () => [.. Moves().OrderBy(each => each.State.Offset).SelectMany(each => Enumerable.Range(0, each.State.Length).Select(element => each.Moved.Slice(element)))];
+            }
+            else
+            {
+                euler = new Kernel(frame, () => Moves().Select(Store));
+            }
+
             return;
         }
 
@@ -62,7 +75,8 @@ internal sealed class FormulaDynamics : IDynamics
         prepare = new Kernel(frame, () => held.Select(each => Node.Store(each.Rows, exact.Value(each.Term)))
             .Concat(pending.Select(each => Node.Store(each.Rows, exact.Value(each.State.Next!))))
             .Append(Node.Store(elapsed, 0)));
-        euler = new Kernel(frame, () => Euler(held.Select(each => (each.Term, (Node)each.Rows))));
+        var timed = states.SelectMany(state => new[] { state.Drift, state.Noise }).Any(term => term?.Parts().Any(part => part.Fn == Fn.Time) == true);
+        euler = new Kernel(frame, () => Euler(held.Select(each => (each.Term, (Node)each.Rows))).Select(Store).Concat(timed ? [Node.Store(elapsed, (Node)elapsed + 1)] : []));
         commit = new Kernel(frame, () => pending.Select(each => Node.Store(RowsOf(each.State), each.Rows)));
     }
 
@@ -86,7 +100,7 @@ internal sealed class FormulaDynamics : IDynamics
 
         if (substeps == 1)
         {
-            euler.Run(phase);
+            euler?.Run(phase);
         }
         else
         {
@@ -96,14 +110,14 @@ internal sealed class FormulaDynamics : IDynamics
                 wiener.Fill();
                 for (int substep = 0, end = Math.Min(left, wiener.Phases); substep < end; substep++)
                 {
-                    euler.Run(substep);
+                    euler!.Run(substep);
                 }
             }
 
             commit!.Run();
         }
 
-        this.lanes.Observe();
+        this.lanes.Observe(phase);
     }
 
     public void Load(int lane, byte[] payload, bool branched) => throw new NotSupportedException();
@@ -116,20 +130,16 @@ internal sealed class FormulaDynamics : IDynamics
 
     private Rows RowsOf(StateVariable state) => lanes.State.Slice(state.Offset, state.Length);
 
-    private Node Move(StateVariable state, Node moved) => Node.Store(RowsOf(state), Burst == 1 ? moved : Node.Select(lanes.Moving, moved, RowsOf(state)));
+    private Node Store((StateVariable State, Node Moved) move) => Node.Store(RowsOf(move.State), move.Moved);
+
+    private Node Read(StateVariable state) => lanes.Read(state.Offset, state.Length);
 
     private Node Read(Term leaf) => leaf.Fn is Fn.State or Fn.Time ? lanes.Read(leaf) : stepSupply.Read(leaf);
 
-    private IEnumerable<Node> Euler(IEnumerable<(Term Term, Node Value)> randoms)
+    private IEnumerable<(StateVariable State, Node Moved)> Euler(IEnumerable<(Term Term, Node Value)> randoms)
     {
-        var (length, timed, used) = (problem.Timing.Dt / substeps, false, 0);
-        var lowering = new Lowering(
-            leaf =>
-            {
-                timed |= leaf.Fn == Fn.Time && substeps > 1;
-                return leaf.Fn == Fn.Time && substeps > 1 ? Node.Fma(elapsed, length, lanes.Time) : Read(leaf);
-            },
-            fuse: true);
+        var (length, used) = (problem.Timing.Dt / substeps, 0);
+        var lowering = new Lowering(leaf => leaf.Fn == Fn.Time && substeps > 1 ? Node.Fma(elapsed, length, lanes.Time) : Read(leaf), fuse: true);
         foreach (var (term, value) in randoms)
         {
             lowering.Define(term, value);
@@ -137,19 +147,14 @@ internal sealed class FormulaDynamics : IDynamics
 
         foreach (var state in problem.States.Where(state => state.Drift is not null))
         {
-            var moved = Node.Fma(lowering.Value(state.Drift!), length, RowsOf(state));
+            var moved = Node.Fma(lowering.Value(state.Drift!), length, Read(state));
             if (state.Noise is { } noise)
             {
                 moved = Node.Fma(lowering.Value(noise) * Math.Sqrt(length), wiener.Normal(used, state.Length), moved);
                 used += state.Length;
             }
 
-            yield return Move(state, moved);
-        }
-
-        if (timed)
-        {
-            yield return Node.Store(elapsed, (Node)elapsed + 1);
+            yield return (state, moved);
         }
     }
 

@@ -1,10 +1,26 @@
+using System.Runtime.CompilerServices;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Methods;
-using Tailsplit.Numerics;
 using Tailsplit.Problems;
 
 namespace Tailsplit.Models;
+
+/// <summary>What the lanes watch for.</summary>
+internal enum Watch
+{
+    /// <summary>Only their limits.</summary>
+    Nothing,
+
+    /// <summary>The target is counted, but stops nobody.</summary>
+    Passing,
+
+    /// <summary>The target, the level and the floor stop a path.</summary>
+    Stopping,
+
+    /// <summary>As <see cref="Stopping"/>, and each path's highest score is kept.</summary>
+    Exploring,
+}
 
 /// <summary>The paths in flight, one to a lane, and the kernels that read the event from their states.</summary>
 /// <remarks>
@@ -14,9 +30,7 @@ namespace Tailsplit.Models;
 internal sealed class PathLanes
 {
     private readonly Term score;
-    private readonly Kernel ignoring;
-    private readonly Kernel passing;
-    private readonly Kernel stopping;
+    private readonly Kernel[] observers;
     private readonly Kernel inspect;
     private Kernel observe;
 
@@ -27,13 +41,11 @@ internal sealed class PathLanes
         State = frame.Allocate(variables + tallies);
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
         (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        (Level, Recurrence) = (frame.Allocate(), frame.Allocate());
+        (Level, Recurrence, Broken) = (frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Target, Stop, Outside, Moving) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        ignoring = new Kernel(frame, () => Progress(Node.True));
-        passing = new Kernel(frame, () => Observation(passes: true));
-        stopping = new Kernel(frame, () => Observation(passes: false));
-        (observe, inspect) = (ignoring, new Kernel(frame, Inspection));
+        observers = Array.ConvertAll(Enum.GetValues<Watch>(), watch => new Kernel(frame, () => new PathWatch(this, score).Observation(watch)));
+        (observe, inspect) = (observers[0], new Kernel(frame, () => new PathWatch(this, score).Inspection()));
     }
 
     public Problem Problem { get; }
@@ -55,7 +67,7 @@ internal sealed class PathLanes
     /// <summary>The step at which the lane wants attention.</summary>
     public Rows Limit { get; }
 
-    /// <summary>It wants attention at a score below this.</summary>
+    /// <summary>It wants attention at a score at or below this.</summary>
     public Rows Floor { get; }
 
     /// <summary>It wants attention at a score at or above this.</summary>
@@ -66,7 +78,7 @@ internal sealed class PathLanes
     /// <summary>Always finite or NaN; the target's infinity is not in it.</summary>
     public Rows Score { get; }
 
-    /// <summary>The highest score before the state that wants attention, so that the state in which a path ends never counts.</summary>
+    /// <summary>When exploring, the highest score before the state that wants attention, so that the state in which a path ends never counts.</summary>
     public Rows Best { get; }
 
     public Rows Measure { get; }
@@ -88,26 +100,33 @@ internal sealed class PathLanes
     /// <summary>A mask. It is clear from when the lane wants attention until it is loaded or resumed.</summary>
     public Rows Moving { get; }
 
+    /// <summary>A mask: some variable is not finite.</summary>
+    public Rows Broken { get; }
+
+    /// <summary>The variables after a step, one by one, if the dynamics leave it to <see cref="Observe"/> to take it.</summary>
+    public Func<Node[]>? Move { get; set; }
+
     public Node Time => (Node)Step * Problem.Timing.Dt;
 
-    public Node Read(Term leaf) => leaf.Fn == Fn.Time ? Time : State.Slice(leaf.Offset, leaf.Length);
+    public Node Read(Term leaf) => leaf.Fn == Fn.Time ? Time : Read(leaf.Offset, leaf.Length);
+
+    public Node Read(int first, int count) =>
+        Variables.Length > Node.LongestBundle ? State.Slice(first, count) : Node.Bundle(Enumerable.Range(first, count).Select(element => (Node)State.Slice(element)));
 
     /// <summary>Counts a step, and reads the states that it led to.</summary>
-    public void Observe() => observe.Run();
+    public void Observe(int phase = 0) => observe.Run(phase);
 
     /// <summary>Reads the score, measure, target and stop from the states as they stand.</summary>
     public void Inspect() => inspect.Run();
 
     /// <summary>Lets a lane that was attended to go on.</summary>
-    public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane], Best[lane]) = (ulong.MaxValue, Outside[lane], Math.Max(Best[lane], Score[lane]));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane]) = (ulong.MaxValue, Outside[lane]);
 
-    /// <param name="watching">False while events are ignored.</param>
-    /// <param name="passing">Whether the target is counted, but stops nobody.</param>
-    /// <param name="level">See <see cref="Level"/>.</param>
-    /// <param name="recurrence">The score at or below which a state is in the recurrence set, unless the problem gives one.</param>
-    public void Watch(bool watching, bool passing, double level, double recurrence)
+    /// <summary>Without a recurrence set in the problem, it is where the score is at most <paramref name="recurrence"/>.</summary>
+    public void WatchFor(Watch watch, double level, double recurrence)
     {
-        observe = !watching ? ignoring : passing ? this.passing : stopping;
+        observe = observers[(int)watch];
         Level.All.Fill(level);
         Recurrence.All.Fill(recurrence);
     }
@@ -136,77 +155,4 @@ internal sealed class PathLanes
     public string Where(int lane) => $"at t = {TimeOf(lane)}, where {Diagnosis.List(Problem.Columns, Variables.Get(lane))}";
 
     private string TimeOf(int lane) => Place.Number(Step[lane] * Problem.Timing.Dt);
-
-    private Node NextStep() => (Node)Step + (Moving & (Node)1);
-
-    private Reading ReadEvent(Node step)
-    {
-        var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * Problem.Timing.Dt : Read(leaf));
-        var now = lowering.Value(score);
-        now = score.Bare.Fn == Fn.State ? now : Elementary<Node>.Clamp(now, -1e308, 1e308);
-        return new Reading(lowering, now, Problem.Event.Measure is { } given ? lowering.Value(given.Value) : now, lowering.Test(Problem.Event.Target));
-    }
-
-    private (Truth Stop, Truth Inside) ReadEnd(Reading reading)
-    {
-        var ((lowering, now, _, target), question) = (reading, Problem.Event);
-        if (Problem.Kind != EventKind.SteadyState)
-        {
-            return (question.Stop is null ? new Truth(0, Node.True) : lowering.Test(question.Stop), new Truth(0, 0));
-        }
-
-        var inside = question.Recurrence is { } set
-            ? lowering.Test(set.Value)
-            : new Truth(Node.LessOrEqual(now, Recurrence) & target.Fails, Node.Less(Recurrence, now) | target.Holds);
-        return (new Truth(inside.Holds & WasOutside, inside.Fails | (inside.Holds & ~(Node)WasOutside)), inside);
-    }
-
-    private IEnumerable<Node> Inspection()
-    {
-        var reading = ReadEvent(Step);
-        var (stop, inside) = ReadEnd(reading);
-        yield return Node.Store(Score, reading.Score);
-        yield return Node.Store(Measure, reading.Measure);
-        yield return Node.Store(Target, reading.Target.AsNumber);
-        yield return Node.Store(Stop, stop.AsNumber);
-        yield return Node.Store(Outside, inside.Fails);
-    }
-
-    private Node GoesOn(Node calm)
-    {
-        // A number less itself is 0 only if it is finite.
-        var parts = Variables.Length <= 8 ? Enumerable.Range(0, Variables.Length).Select(element => Variables.Slice(element)) : [Variables];
-        var zero = parts.Select(part => Node.Reduce(Op.Add, (Node)part - part, part.Length)).Aggregate((sum, next) => sum + next);
-        return Node.Less(NextStep() + zero, Limit) & calm & Moving;
-    }
-
-    private Node[] Progress(Node calm) => [Node.Store(Moving, GoesOn(calm)), Node.Store(Step, NextStep())];
-
-    private IEnumerable<Node> Observation(bool passes)
-    {
-        var reading = ReadEvent(NextStep());
-        var (lowering, now, measure, target) = reading;
-
-        // Unless it passes, a lane goes on only outside the target, and knowing that shortens the other tests.
-        var (stop, inside) = ReadEnd(passes ? reading : reading with { Target = new Truth(0, Node.True) });
-        var calm = Node.Less(now, Level) & Node.LessOrEqual(Floor, now) & (passes ? target.Fails | target.Holds : target.Fails);
-        calm &= passes && Problem.Event.Recurrence is not null ? ~(inside.Holds & target.Holds) : Node.True;
-        calm &= Problem.Kind == EventKind.SteadyState && Problem.Event.Recurrence is null ? inside.Fails | ~(Node)WasOutside : stop.Fails;
-        var goesOn = GoesOn(calm);
-        List<Node> stores = [.. Progress(calm), Node.Store(Peak, Node.Higher(measure, Peak)), Node.Store(Best, Node.Higher(Node.Select(goesOn, now, Best), Best))];
-        if (Problem.Kind == EventKind.SteadyState)
-        {
-            stores.Add(Node.Store(WasOutside, WasOutside | (goesOn & inside.Fails)));
-            stores.AddRange(Problem.Observed.Select(each => each.Value).Prepend(1).Select((term, index) =>
-                Node.Store(Tallies.Slice(index), Tallies.Slice(index) + (target.Holds & (Moving & lowering.Value(term))))));
-        }
-        else if (Problem.Kind == EventKind.TimeAverage)
-        {
-            stores.Add(Node.Store(Tallies, Tallies + (Moving & measure)));
-        }
-
-        return stores;
-    }
-
-    private sealed record Reading(Lowering Lowering, Node Score, Node Measure, Truth Target);
 }

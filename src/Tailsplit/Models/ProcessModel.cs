@@ -37,7 +37,7 @@ internal sealed class ProcessModel : IModel
         Work Walk<TRoute>(TRoute route, double level = double.PositiveInfinity, bool passing = false, CurveGrid? grid = null)
             where TRoute : struct, IRoute
         {
-            lanes.Watch(route is not DriftRoute, passing, level, goal.Recurrence);
+            lanes.WatchFor(route is DriftRoute ? Watch.Nothing : route is ExploreRoute or ReplayRoute ? Watch.Exploring : passing ? Watch.Passing : Watch.Stopping, level, goal.Recurrence);
             lanes.Floor.All.Fill(double.NegativeInfinity);
             return walker.Run(block, ref route, grid, key, cancellation);
         }
@@ -136,7 +136,7 @@ internal sealed class ProcessModel : IModel
     /// <summary>Makes each stored state the beginning of a path: tests it, and clears its past.</summary>
     private void Inspect(Block block, Goal goal)
     {
-        lanes.Watch(true, false, double.PositiveInfinity, goal.Recurrence);
+        lanes.WatchFor(Watch.Nothing, double.PositiveInfinity, goal.Recurrence);
         for (var first = 0; first < block.Count; first += Frame.Lanes)
         {
             var count = walker.LoadBatch(block, first);

@@ -86,11 +86,15 @@ internal sealed class Walker
             }
 
             lanes.Inspect();
+            if ((lanes.Broken.Signs() & active) is not 0 and var broken)
+            {
+                lanes.CheckVariables(BitOperations.TrailingZeroCount(broken));
+            }
+
             for (var waiting = ~lanes.Moving.Signs() & active; waiting != 0; waiting &= waiting - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(waiting);
                 var owner = seats[lane].Owner;
-                lanes.CheckVariables(lane);
                 if (route.Attend(ref particles[owner], owner, lane))
                 {
                     (active, steps) = (active ^ (1u << lane), steps + (int)lanes.Step[lane]);

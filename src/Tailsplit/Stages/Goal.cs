@@ -23,7 +23,7 @@ internal sealed record Begin : Goal;
 
 /// <summary>Runs until the score is at or above the level, or the path ends.</summary>
 /// <param name="Level">+infinity for the target itself.</param>
-/// <param name="Floors">Falling scores; a path that drops below one goes on with a fixed chance and a weight to match.</param>
+/// <param name="Floors">Falling scores; a path that drops to one goes on with a fixed chance and a weight to match.</param>
 /// <param name="Grid">For a steady state, where to count visits.</param>
 internal sealed record Climb(double Level, double[]? Floors = null, CurveGrid? Grid = null) : Goal
 {
