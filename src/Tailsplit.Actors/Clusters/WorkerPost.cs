@@ -91,6 +91,7 @@ internal sealed class WorkerPost(Address coordinator, int threads, string versio
         try
         {
             var (assignment, name, post) = (new Assignment(Problem.From(briefing.Source), briefing.Seed, briefing.Folder), Me, Self);
+            assignment.Problem.Model?.Verify(assignment.Problem);
             node = Context.ActorOf(Props.Create(() => new Node(name, assignment, threads, post, over)), "node");
             Log.Information("Joined as {Worker:l}, to work on {File:l}.", Shown(Me), briefing.Source.FileName);
             return new Ready(threads);

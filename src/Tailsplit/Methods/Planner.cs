@@ -64,6 +64,7 @@ internal static class Planner
             throw problem.Event.Error("kind", "a process that depends on 't' has no steady state. For a periodic forcing, make its phase a state variable that wraps round.");
         }
 
+        problem.Model?.Verify(problem);
         var room = Math.Max(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, 1L << 32) * 64.0;
         return settings.Particles * (64 + (8.0 * problem.Columns.Count)) > room ? throw Error("particles", "so many particles of this size would exhaust memory.") : settings;
     }

@@ -36,6 +36,9 @@ public sealed class Problem
 
     internal IReadOnlyList<StateVariable> States { get; init; } = [];
 
+    /// <summary>A plug-in or an external program; <see cref="States"/> are then its outputs.</summary>
+    internal OwnModel? Model { get; init; }
+
     internal IReadOnlyList<(string Name, Term Value)> Observed { get; init; } = [];
 
     /// <summary>The sources of chance: one for each element of <c>[random]</c>.</summary>
@@ -53,7 +56,7 @@ public sealed class Problem
     internal int ShardSize => Math.Clamp((1 << 20) / (Columns.Count + 15) / (int)Math.Sqrt(Timing.Substeps), Frame.Lanes, 1 << 16);
 
     /// <summary>Whether paths begin in the steady state, as return periods need.</summary>
-    internal bool StartsStationary => Timing.BurnInSteps > 0 || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));
+    internal bool StartsStationary => Timing.BurnInSteps > 0 || Model?.StartsStationary == true || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));
 
     /// <summary>For each source of chance, how the target moves as it rises.</summary>
     internal Trend[] Trends => field ??= Monotonicity.Prove(Event.Target, Sources);
@@ -70,6 +73,18 @@ public sealed class Problem
     /// <exception cref="ProblemException">The text is wrong.</exception>
     public static Problem Parse(string text, IReadOnlyDictionary<string, string>? parameters = null) =>
         From(new ProblemSource(text, "problem.toml", Environment.CurrentDirectory) { Parameters = parameters });
+
+    /// <summary>Asks a question of a model that is written in C#.</summary>
+    /// <typeparam name="TModel">The model.</typeparam>
+    /// <param name="text">The TOML of a problem file, with neither <c>[state]</c> nor <c>[model]</c>.</param>
+    /// <param name="parameters">Numbers or formulas that replace parameters, by name.</param>
+    /// <exception cref="ProblemException">The text is wrong, or the model cannot start.</exception>
+    public static Problem For<TModel>(string text, IReadOnlyDictionary<string, string>? parameters = null)
+        where TModel : Model, new() => From(new ProblemSource(text, "problem.toml", Environment.CurrentDirectory)
+        {
+            Parameters = parameters,
+            Model = new ModelType(typeof(TModel).Assembly.Location, typeof(TModel).Module.ModuleVersionId, typeof(TModel).FullName!),
+        });
 
     internal static ProblemSource SourceOf(string path) => new(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
 
@@ -99,6 +114,11 @@ public sealed class Problem
         if (Kind == EventKind.Static)
         {
             return scoring.Monotone ? new MonotoneModel(this, frame) : new NormalSpaceModel(this, scoring, frame);
+        }
+
+        if (Model is not null)
+        {
+            return Model.Create(this, scoring, frame);
         }
 
         var lanes = new PathLanes(this, scoring, frame);

@@ -8,7 +8,7 @@ internal sealed class ProblemReader(ProblemSource source)
     private const int MostNumbers = 100_000;
 
     private readonly Table root = TomlReader.Read(source.FileName, source.Text)
-        .Allow("a problem file", "title", "parameters", "random", "let", "process", "state", "event", "observe", "method");
+        .Allow("a problem file", "title", "parameters", "random", "let", "process", "state", "model", "event", "observe", "method");
 
     private readonly Scope scope = new();
     private readonly List<RandomVariable> randoms = [];
@@ -17,10 +17,11 @@ internal sealed class ProblemReader(ProblemSource source)
 
     public Problem Read()
     {
-        var isProcess = Section("state") is not null;
+        var model = ModelReader.Read(root, source, scope);
+        var isProcess = model is not null || Section("state") is not null;
         if (!isProcess && root.Find("process") is { } process)
         {
-            throw process.Place.Error("[process] needs a [state] table.");
+            throw process.Place.Error("[process] needs a [state] or [model] table.");
         }
 
         scope.Step = isProcess ? () => Timing.ReadStep(Section("process"), scope) : null;
@@ -32,7 +33,9 @@ internal sealed class ProblemReader(ProblemSource source)
             Resolve(member);
         }
 
-        var states = leaves.Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope)).OrderBy(state => state.Offset).ToList();
+        var parameters = Members("parameters").ToDictionary(member => member.Key, Resolve);
+        var states = model is not null ? ModelReader.Variables(model, parameters, timing!)
+            : leaves.Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope)).OrderBy(state => state.Offset).ToList();
         var events = new EventReader(scope, timing);
         var found = events.Read(Section("event") ?? throw root.Place.Error("the problem needs an [event] table with a target."), source);
         var observed = events.ReadObserved(Section("observe"));
@@ -47,13 +50,14 @@ internal sealed class ProblemReader(ProblemSource source)
         }
 
         var method = Section("method") ?? new Table(root.Place);
-        return new Problem(source, scope, found)
+        return new Problem(source with { PluginBuild = source.PluginBuild ?? (model as Models.Plugin)?.Build }, scope, found)
         {
             Title = root["title"]?.AsText("title"),
             Settings = SettingsReader.Read(method, scope),
             MethodTable = method,
             Timing = timing ?? new Timing(),
-            Parameters = Members("parameters").ToDictionary(member => member.Key, Resolve),
+            Parameters = parameters,
+            Model = model,
             Randoms = [.. randoms.OrderBy(random => random.Offset)],
             States = states,
             Observed = observed,

@@ -14,4 +14,13 @@ internal sealed record ProblemSource(string Text, string FileName, string Direct
 
     /// <summary>Replaces the constant side of the target.</summary>
     public double? Threshold { get; init; }
+
+    /// <summary>A model given in code, in place of <c>[model]</c>.</summary>
+    public ModelType? Model { get; init; }
+
+    /// <summary>The build of the plug-in when the problem was first read; a resume and every worker must find the same.</summary>
+    public Guid? PluginBuild { get; init; }
 }
+
+/// <summary>A model's class, by its assembly's path and build and its own full name.</summary>
+internal sealed record ModelType(string Assembly, Guid Build, string Name);
