@@ -46,6 +46,7 @@ internal sealed record MethodCase(string Name, string Text)
     public static IReadOnlyList<MethodCase> All { get; } =
     [
         Of("qms", Sum),
+        Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
         Of("ams", Walk),
         Of("fixed-effort", Walk),
         Of("fixed-splitting", Walk),

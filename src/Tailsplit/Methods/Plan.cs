@@ -8,6 +8,8 @@ namespace Tailsplit.Methods;
 [JsonDerivedType(typeof(AmsPlan), "ams")]
 [JsonDerivedType(typeof(QmsPlan), "qms")]
 [JsonDerivedType(typeof(QmsScout), "qms-scout")]
+[JsonDerivedType(typeof(SubsetPlan), "subset")]
+[JsonDerivedType(typeof(SubsetScout), "subset-scout")]
 [JsonDerivedType(typeof(CrudePlan), "crude")]
 [JsonDerivedType(typeof(FixedEffortPlan), "fixed-effort")]
 [JsonDerivedType(typeof(FixedSplittingPlan), "fixed-splitting")]
@@ -51,4 +53,5 @@ internal abstract record Plan
 /// <summary>What a pilot may change about a model.</summary>
 /// <param name="Importance">A formula in place of the problem's importance.</param>
 /// <param name="Monotone">Whether a static problem's particles are gamma processes, and not normal scores.</param>
-internal sealed record Scoring(string? Importance = null, bool Monotone = false);
+/// <param name="Subset">What a static problem's Markov chains climb, if it has any.</param>
+internal sealed record Scoring(string? Importance = null, bool Monotone = false, SubsetScore Subset = SubsetScore.None);

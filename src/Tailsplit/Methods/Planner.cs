@@ -11,6 +11,7 @@ internal static class Planner
     private static readonly Entry[] Methods =
     [
         new("qms", [EventKind.Static], ["particles", "survival", "times", "pilot", "resampling"], QmsPilot.DesignAsync),
+        new("subset", [EventKind.Static], ["particles", "survival", "levels", "resampling", "importance"], SubsetPilot.DesignAsync),
         new("ams", [EventKind.Hit], ["particles", "survival", "resampling", "importance"], AmsPilot.DesignAsync),
         new("fixed-effort", [EventKind.Hit], ["particles", "survival", "levels", "resampling", "importance"], FixedLevelPilot.DesignAsync),
         new("fixed-splitting", [EventKind.Hit], ["particles", "survival", "levels", "splits", "resampling", "importance"], FixedLevelPilot.DesignAsync),

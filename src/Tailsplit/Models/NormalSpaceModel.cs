@@ -1,6 +1,5 @@
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
-using Tailsplit.Methods;
 using Tailsplit.Numerics;
 using Tailsplit.Stages;
 
@@ -12,10 +11,9 @@ internal sealed class NormalSpaceModel : StaticModel
     private readonly NoiseBank noise;
     private readonly Kernel draw;
 
-    public NormalSpaceModel(Problem problem, Scoring scoring, Frame frame)
+    public NormalSpaceModel(Problem problem, Frame frame)
         : base(problem, frame)
     {
-        _ = scoring;
         noise = new NoiseBank(frame, Key, Width);
         var fresh = noise.Normals.Slice(0, Width);
         draw = new Kernel(frame, () => Readings(Lower(fresh)).Append(Node.Store(State, fresh)));

@@ -113,7 +113,7 @@ public sealed class Problem
         var frame = new Frame(vectorBits);
         if (Kind == EventKind.Static)
         {
-            return scoring.Monotone ? new MonotoneModel(this, frame) : new NormalSpaceModel(this, scoring, frame);
+            return scoring.Monotone ? new MonotoneModel(this, frame) : scoring.Subset == SubsetScore.None ? new NormalSpaceModel(this, frame) : new SubsetModel(this, scoring, frame);
         }
 
         if (Model is not null)

@@ -33,7 +33,11 @@ internal sealed class Block(int width, int capacity, bool hasPayloads = false, b
     /// <summary>Adds particles whose books and states the caller must fill.</summary>
     public void Extend(int count)
     {
-        Reserve(Count + count);
+        if (Count + count > capacity)
+        {
+            Reserve(Math.Max(Count + count, 2 * Count));
+        }
+
         Count += count;
     }
 

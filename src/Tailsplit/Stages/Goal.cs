@@ -12,6 +12,7 @@ namespace Tailsplit.Stages;
 [JsonDerivedType(typeof(FinishCycle), "finish-cycle")]
 [JsonDerivedType(typeof(Tilt), "tilt")]
 [JsonDerivedType(typeof(Grow), "grow")]
+[JsonDerivedType(typeof(Wander), "wander")]
 internal abstract record Goal
 {
     /// <summary>For a steady state, the recurrence set is where the score is at most this, unless the problem gives one.</summary>

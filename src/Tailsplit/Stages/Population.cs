@@ -71,6 +71,9 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         return Book();
     }
 
+    /// <summary>Runs a command that makes its own particles, on one shard.</summary>
+    public async Task<ShardReport> RunAloneAsync(ShardCommand command) => (await host.RunAsync([command]))[0];
+
     /// <summary>The exact score of this rank among the survivors, counted from 1 at the lowest.</summary>
     public Task<double> QuantileAsync(long rank) => QuantileSearch.FindAsync(AskAsync, rank, Last, shardCount);
 

@@ -11,6 +11,7 @@ namespace Tailsplit.Stages;
 [JsonDerivedType(typeof(PickScores), "pick-scores")]
 [JsonDerivedType(typeof(Pull), "pull")]
 [JsonDerivedType(typeof(Harvest), "harvest")]
+[JsonDerivedType(typeof(Methods.SubsetSurvey), "subset-survey")]
 internal abstract record ShardCommand
 {
     /// <summary>Runs the command. A shard that does not exist yet is an empty block.</summary>

@@ -1,0 +1,90 @@
+using Tailsplit.Numerics;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Methods;
+
+/// <summary>Adaptive subset simulation in one cell, a level at a time. Its levels and moves become an <see cref="Ascent"/>.</summary>
+internal sealed class Climber : IDisposable
+{
+    private const int MostGrowth = 64;
+    private const int MostTerraces = 4_000;
+
+    private readonly SurveyField field;
+    private readonly int chains;
+    private readonly double survival;
+    private readonly double[]? levels;
+    private readonly MoveTuner tuner;
+    private readonly List<Terrace> terraces = [];
+    private Block? parents;
+
+    public Climber(SurveyField field, Cell cell, int chains, double survival, double[]? levels)
+    {
+        (this.field, Cell, this.chains, this.survival, this.levels, tuner) = (field, cell, chains, survival, levels, new MoveTuner(field, cell));
+        LogProbability = cell.Pocket < 0 ? 0 : NormalScores.LogTail(cell.Pockets[cell.Pocket].Depth);
+    }
+
+    public Cell Cell { get; }
+
+    public bool IsDone { get; private set; }
+
+    /// <summary>Of the last level.</summary>
+    public double LogProbability { get; private set; }
+
+    /// <summary>Of the cell's part of the event, once the climb is done.</summary>
+    public double LogEstimate { get; private set; } = double.NegativeInfinity;
+
+    public Ascent ToAscent() => new(Cell.Branch, Cell.Pocket, [.. terraces], LogEstimate);
+
+    public void Dispose() => parents?.Dispose();
+
+    /// <summary>Runs one stage, again with more chains while hardly any state gets further, and sets the next level.</summary>
+    public void Rise()
+    {
+        var goal = new Wander(Cell, terraces.LastOrDefault()?.Move, terraces.LastOrDefault()?.Level ?? double.NegativeInfinity, double.NegativeInfinity);
+        for (var growth = 1; ; growth *= 4)
+        {
+            var states = field.Wander(parents, chains * growth, goal).States;
+            var scores = new double[states.Count];
+            for (var index = 0; index < scores.Length; index++)
+            {
+                scores[index] = states.Particles[index].Score;
+            }
+
+            Array.Sort(scores);
+            var level = NextLevel(scores);
+            var survivors = new Cull(level).Apply(states, Work.None).Survivors;
+            if (survivors < 16 && growth < MostGrowth && 4.0 * states.States.Length < 2e7)
+            {
+                states.Dispose();
+                continue;
+            }
+
+            parents?.Dispose();
+            (parents, IsDone) = (states, survivors == 0 || double.IsPositiveInfinity(level) || terraces.Count == MostTerraces);
+            if (IsDone)
+            {
+                LogEstimate = LogProbability + Portable.Log((double)states.Particles.ToArray().Count(particle => particle.Is(Marks.Hit)) / scores.Length);
+                return;
+            }
+
+            LogProbability += Portable.Log((double)survivors / scores.Length);
+            terraces.Add(new Terrace(level, tuner.Tune(states, level, scores[^(int)Math.Ceiling(0.3 * survivors)]), LogProbability));
+            return;
+        }
+    }
+
+    private double NextLevel(double[] rising)
+    {
+        if (levels is not null)
+        {
+            return terraces.Count < levels.Length ? levels[terraces.Count] : double.PositiveInfinity;
+        }
+
+        // A last level that nearly meets the target would not earn its cost.
+        var kept = Math.Clamp((int)(survival * rising.Length), 1, rising.Length - 1);
+        var level = double.IsPositiveInfinity(rising[^Math.Max(1, kept / 2)]) ? double.PositiveInfinity : rising[^kept];
+
+        // Where so many tie that the level would hardly cut, it goes just above them.
+        return double.IsFinite(level) || level < 0 ? (rising[(rising.Length - kept) / 3] == level ? Math.BitIncrement(level) : level) : level;
+    }
+}

@@ -1,0 +1,142 @@
+using Tailsplit.Stages;
+
+namespace Tailsplit.Methods;
+
+/// <summary>Chooses the move for each level of one climb, by trying each kind on the survivors.</summary>
+/// <remarks>
+/// A plain move steps in each coordinate in proportion to its spread. An axial one draws afresh along the score's gradient, or along
+/// the survivors' mean, which is close to exact sampling where the level is nearly flat.
+/// </remarks>
+internal sealed class MoveTuner(SurveyField field, Cell cell)
+{
+    private const int TrialChains = 96;
+    private const int MostRounds = 6;
+    private const double PlainAcceptance = 0.35;
+
+    /// <summary>The part of an axial move's acceptance that is left when the step across the axis is added.</summary>
+    private const double AxialAcceptance = 0.6;
+
+    private const int WidestGradient = 2_000;
+
+    private readonly double[] spreads = [.. Enumerable.Repeat(1.0, field.Width)];
+    private readonly double[] sizes = [0.6, 1, 1];
+
+    /// <param name="states">A stage's states, of which those with weight are above the level.</param>
+    /// <param name="level">The level.</param>
+    /// <param name="next">A higher score; the move that crosses it most often forgets its past fastest.</param>
+    public Move Tune(Block states, double level, double next)
+    {
+        var survivors = Brood.SurvivorsOf(states);
+        var mean = Measure(states, survivors);
+        (double Acceptance, double Crossings) Try(Move move)
+        {
+            var (kept, work) = field.Wander(states, TrialChains, new Wander(cell, move, level, next));
+            kept.Dispose();
+            return (work.Counts![0] / work.Steps, work.Counts[1] / work.Steps);
+        }
+
+        var best = Fit(0, size => new Move([.. spreads.Select(spread => Math.Min(1, size * spread))]), PlainAcceptance, 1 / spreads.Min(), Try);
+        foreach (var (kind, direction) in new[] { (1, Gradient(states, survivors)), (2, SurveyField.Unit(mean)) })
+        {
+            if (direction is not null && best.Acceptance < 0.8 && FitAxis(states, survivors, direction) is { } axis && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone)
+            {
+                var axial = Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try);
+                best = axial.Merit > best.Merit ? axial : best;
+            }
+        }
+
+        return best.Move;
+    }
+
+    /// <summary>The Laplace law of greatest likelihood, widened a little so that its tails cover the true ones.</summary>
+    private static Axis? FitAxis(Block states, int[] survivors, double[] direction)
+    {
+        var along = Array.ConvertAll(survivors, index => SurveyField.Dot(states.State(index), direction));
+        Array.Sort(along);
+        var (total, sum, least, axis) = (along.Sum(), 0.0, double.PositiveInfinity, (Axis?)null);
+        for (var rank = 0; rank < along.Length; sum += along[rank++])
+        {
+            var below = Math.Sqrt(Math.Max(0, (rank * along[rank]) - sum) / along.Length);
+            var above = Math.Sqrt(Math.Max(0, total - sum - ((along.Length - rank) * along[rank])) / along.Length);
+            if (below + above < least)
+            {
+                least = below + above;
+                axis = new Axis(direction, along[rank], Math.Max(below, 0.04 * above) * least, 1.1 * Math.Max(above, 0.04 * below) * least);
+            }
+        }
+
+        return axis is { Below: > 1e-14, Above: > 1e-14 } ? axis : null;
+    }
+
+    /// <summary>Sizes a kind of move until it is accepted about as often as wanted, starting from its size at the last level.</summary>
+    private (Move Move, double Acceptance, double Merit) Fit(int kind, Func<double, Move> sized, double wanted, double largest, Func<Move, (double Acceptance, double Crossings)> trial)
+    {
+        for (var round = 1; ; round++)
+        {
+            var size = sizes[kind] = Math.Clamp(sizes[kind], 1e-15, largest);
+            var (acceptance, crossings) = trial(sized(size));
+            var ratio = Math.Clamp(acceptance / wanted, 0.2, 2);
+            if (ratio is > 0.85 and < 1.2 || (ratio > 1 && size == largest) || round == MostRounds)
+            {
+                // Crossings alone would favour a move that only slides along its axis, and never leaves its line.
+                var stride = sized(size).Steps.Zip(spreads, (step, spread) => Math.Min(1, step / spreads.Average())).Average();
+                return (sized(size), acceptance, crossings * Math.Sqrt(stride));
+            }
+
+            sizes[kind] *= ratio;
+        }
+    }
+
+    /// <summary>Updates each coordinate's spread, and returns the mean.</summary>
+    private double[] Measure(Block states, int[] survivors)
+    {
+        var (origin, sums, squares) = (states.State(survivors[0]).ToArray(), new double[field.Width], new double[field.Width]);
+        foreach (var index in survivors)
+        {
+            var state = states.State(index);
+            for (var source = 0; source < state.Length; source++)
+            {
+                var offset = state[source] - origin[source];
+                (sums[source], squares[source]) = (sums[source] + offset, squares[source] + (offset * offset));
+            }
+        }
+
+        for (var source = 0; source < spreads.Length; source++)
+        {
+            // Survivors with few ancestors look narrower than their law is, so a spread shrinks no faster than a level can make it.
+            var mean = sums[source] / survivors.Length;
+            spreads[source] = Math.Clamp(Math.Sqrt(Math.Max(0, (squares[source] / survivors.Length) - (mean * mean))), Math.Max(0.15 * spreads[source], 1e-15), 1);
+            origin[source] += mean;
+        }
+
+        return origin;
+    }
+
+    /// <summary>The mean direction of the score's gradient over a few survivors.</summary>
+    private double[]? Gradient(Block states, int[] survivors)
+    {
+        var (width, points) = (field.Width, Math.Clamp(2048 / field.Width, 2, 32));
+        if (width > WidestGradient)
+        {
+            return null;
+        }
+
+        var readings = field.Read(cell, points * (width + 1), (index, point) =>
+        {
+            var (which, source) = Math.DivRem(index, width + 1);
+            states.State(survivors[which * survivors.Length / points]).CopyTo(point);
+            if (source < width)
+            {
+                point[source] += 1e-3 * spreads[source];
+            }
+        });
+        var sum = new double[width];
+        foreach (var near in readings.Chunk(width + 1))
+        {
+            var direction = SurveyField.Unit([.. spreads.Select((spread, source) => (near[source].Score - near[width].Score) / spread)]);
+            sum = ShardReport.Add(sum, direction)!;
+        }
+
+        return SurveyField.Unit(sum);
+    }
+}

@@ -1,0 +1,168 @@
+using Tailsplit.Models;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Methods;
+
+/// <summary>Looks, without any score, for parts of the event that matter and that the climbs would seldom reach.</summary>
+/// <remarks>
+/// It casts rays from the origin, along each axis and at random. Where one meets the event near enough to matter, it asks how large a part
+/// of the population would lie that way at each level. If that part is ever far smaller than at the end, the ray has found a pocket.
+/// </remarks>
+internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
+{
+    private const int MostPockets = 24;
+    private const int MostFollowed = 128;
+    private const int Marks = 32;
+
+    /// <summary>How far below the logarithm of the whole probability a ray's tail still matters.</summary>
+    private const double Matters = 7;
+
+    /// <summary>The logarithm of how much smaller than its final part a ray's part of the population may get.</summary>
+    private const double Bottleneck = 3;
+
+    /// <summary>The logarithm of a pocket's probability over that of the tail beyond its nearest point.</summary>
+    private const double Room = 4;
+
+    private const double Furthest = 38;
+
+    private readonly double logTotal = SubsetPlan.Shares([.. ascents.Select(ascent => ascent.LogProbability)]).LogTotal;
+    private readonly List<Pocket> pockets = [];
+
+    private static Cell Anywhere { get; } = new(-1, -1, []);
+
+    private double Radius => double.IsFinite(logTotal) ? Math.Min(NormalScores.WithTail(logTotal - Matters), Furthest) : Furthest;
+
+    public (Pocket[] Pockets, bool More) Run()
+    {
+        foreach (var (direction, distance) in Cast().OrderBy(ray => ray.Distance))
+        {
+            if (IsPocketed(direction, distance) || !IsHidden(direction, distance))
+            {
+                continue;
+            }
+
+            var (nearest, reach) = Approach(direction, distance);
+            if (!IsHidden(nearest, reach) || IsPocketed(nearest, reach))
+            {
+                continue;
+            }
+
+            if (pockets.Count == MostPockets)
+            {
+                return ([.. pockets], true);
+            }
+
+            pockets.Add(new Pocket(nearest, Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(reach) + Room, -1)), 37)));
+        }
+
+        return ([.. pockets], false);
+    }
+
+    private static void Place(double[] point, double[] direction, double distance)
+    {
+        for (var source = 0; source < point.Length; source++)
+        {
+            point[source] = direction[source] * distance;
+        }
+    }
+
+    private bool IsPocketed(double[] direction, double distance) =>
+        pockets.Exists(pocket => distance * SurveyField.Dot(direction, pocket.Direction) >= pocket.Depth || NormalScores.LogTail(distance) < NormalScores.LogTail(pocket.Depth) - Room - Matters);
+
+    /// <summary>The rays that meet the event, with how far out they first do.</summary>
+    private IEnumerable<(double[] Direction, double Distance)> Cast()
+    {
+        var (width, key) = (field.Width, field.NextKey());
+        var (axes, random) = (Math.Min(2 * width, 40_000_000 / width), Math.Clamp(4_000_000 / width, 32, 1024 * Math.Min(width * width, 16)));
+        double[] Direction(int ray)
+        {
+            // In many dimensions only a ray with few coordinates goes far along any of them.
+            var (direction, own) = (new double[width], key.Child(ray));
+            var coordinates = ray < axes ? 1 : 2 + own.Below(Math.Min(2 * width, 7), -2);
+            for (var pick = 0; pick < coordinates; pick++)
+            {
+                direction[ray < axes ? ray / 2 : own.Below(width, 2 * pick)] = ray < axes ? 1 - (2 * (ray % 2)) : (2 * own.Uniform((2 * pick) + 1)) - 1;
+            }
+
+            return direction;
+        }
+
+        // Half of the random rays stop short, for the sake of regions that do not reach outwards.
+        double Length(int ray) => ray < axes || ray % 2 == 0 ? Radius : Radius * Math.Sqrt(key.Uniform(ray));
+        var ends = field.Read(Anywhere, axes + random, (ray, point) =>
+        {
+            var direction = Direction(ray);
+            Place(point, direction, Length(ray) / Math.Sqrt(SurveyField.Dot(direction, direction)));
+        });
+
+        // The rays that the scores expect to hit are of least interest, and a hidden one may be one of very few.
+        var hits = Enumerable.Range(0, ends.Length).Where(ray => ends[ray].InTarget).ToArray();
+        var most = Math.Clamp(500_000 / width, MostFollowed, 1024);
+        return hits.Take(most).Select(ray => SurveyField.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)).Where(ray => ray.Item2 > 0);
+    }
+
+    private Reading[] Walk(Cell cell, double[] direction, double distance) => field.Read(cell, Marks, (mark, point) => Place(point, direction, distance * (mark + 1) / Marks));
+
+    private double Entry(double[] direction, double distance) => distance * (Array.FindIndex(Walk(Anywhere, direction, distance), reading => reading.InTarget) + 1) / Marks;
+
+    private bool IsHidden(double[] direction, double distance)
+    {
+        var logTail = NormalScores.LogTail(distance);
+        if (logTail > logTotal + Bottleneck)
+        {
+            // Unless the region is narrow, it alone holds more than the climbs found.
+            return Climbs(direction, distance, out _) is not { LogProbability: > double.NegativeInfinity } || Narrowest(direction, distance) < -Bottleneck;
+        }
+
+        return Narrowest(direction, distance) < Math.Min(0, logTail - logTotal) - Bottleneck;
+    }
+
+    private Ascent? Climbs(double[] direction, double distance, out int branch)
+    {
+        var owner = branch = field.Read(Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
+        return Array.Find(ascents, ascent => ascent.Branch == owner);
+    }
+
+    /// <summary>The logarithm of the smallest part of the population that lies this way at any level.</summary>
+    private double Narrowest(double[] direction, double distance)
+    {
+        var ascent = Climbs(direction, distance, out var branch) ?? ascents[0];
+        var walk = Walk(new Cell(branch, -1, []), direction, distance);
+        var (mark, least) = (Marks - 1, 0.0);
+        for (var index = ascent.Terraces.Length - 1; index >= 0; index--)
+        {
+            var terrace = ascent.Terraces[index];
+            while (mark > 0 && (walk[mark - 1].InTarget || walk[mark - 1].Score >= terrace.Level))
+            {
+                mark--;
+            }
+
+            least = Math.Min(least, NormalScores.LogTail(distance * mark / Marks) - terrace.LogProbability);
+        }
+
+        return least;
+    }
+
+    /// <summary>Slides a point of the event towards the origin, by random turns that stay in the event.</summary>
+    private (double[] Direction, double Distance) Approach(double[] direction, double distance)
+    {
+        var (gain, width) = (0.03, field.Width);
+        for (var round = 0; round < 120 && gain > 1e-3 && width > 1; round++)
+        {
+            var (key, turn, from) = (field.NextKey(), Math.Sqrt(gain), direction);
+            var tries = Enumerable.Range(0, Marks).Select(attempt =>
+            {
+                var (turned, own) = (from.ToArray(), key.Child(attempt));
+                var held = Enumerable.Range(0, width).Where(source => from[source] != 0).ToArray();
+                turned[held[own.Below(held.Length, 0)]] += 2 * turn * NormalScores.Draw(own, 1);
+                turned[own.Below(width, 2)] += attempt % 2 * 2 * turn * NormalScores.Draw(own, 3);
+                return SurveyField.Unit(turned) ?? from;
+            }).ToArray();
+            var nearer = distance * (1 - (gain / 2));
+            var found = Array.FindIndex(field.Read(Anywhere, Marks, (attempt, point) => Place(point, tries[attempt], nearer)), reading => reading.InTarget);
+            (direction, distance, gain) = found < 0 ? (direction, distance, gain * 0.6) : (tries[found], nearer, Math.Min(0.06, gain * 1.3));
+        }
+
+        return (direction, distance);
+    }
+}

@@ -1,0 +1,30 @@
+namespace Tailsplit.Stages;
+
+/// <summary>Runs a Markov chain above a level from each particle, and replaces it by those of the chain's states that reach the next level.</summary>
+/// <param name="Cell">The part of the space that these particles answer for.</param>
+/// <param name="Move">Null for independent draws, as in the first stage.</param>
+/// <param name="Level">The score below which a chain may not go.</param>
+/// <param name="Next">The lowest score that is kept.</param>
+/// <param name="Grid">Where to book the states that are not kept.</param>
+internal sealed record Wander(Cell Cell, Move? Move, double Level, double Next, CurveGrid? Grid = null) : Goal
+{
+    /// <summary>The states of one chain, which share its weight.</summary>
+    public const int Length = 8;
+}
+
+/// <summary>One of the parts into which standard normal space is divided: a pocket, or what a branch of the target claims outside all pockets.</summary>
+/// <param name="Branch">-1 for a pocket.</param>
+/// <param name="Pocket">-1 for a branch.</param>
+/// <param name="Pockets">All of them; where two overlap, the first has the point.</param>
+internal sealed record Cell(int Branch, int Pocket, Pocket[] Pockets);
+
+/// <summary>The half-space beyond a depth along a unit direction. It holds a part of the event that no score leads to.</summary>
+internal sealed record Pocket(double[] Direction, double Depth);
+
+/// <summary>A preconditioned Crank-Nicolson proposal.</summary>
+/// <param name="Steps">For each coordinate, or one for all: from 0, which stays, to 1, which draws afresh.</param>
+/// <param name="Axis">A direction along which the proposal draws from a fitted law instead; it needs one step for all.</param>
+internal sealed record Move(double[] Steps, Axis? Axis = null);
+
+/// <summary>A unit direction, and a Laplace law along it with a scale on each side of its mode.</summary>
+internal sealed record Axis(double[] Direction, double Mode, double Below, double Above);
