@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tailsplit.Numerics;
 
 /// <summary>Names a random stream by its path: seed, purpose, replicate, stage, shard, slot.</summary>
@@ -10,6 +12,7 @@ internal readonly record struct StreamKey(ulong Value)
 
     public static StreamKey ForReplicate(long seed, int index) => new StreamKey(Mix((ulong)seed)).Child(2).Child(index);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Mix(ulong bits)
     {
         bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
@@ -18,10 +21,12 @@ internal readonly record struct StreamKey(ulong Value)
     }
 
     /// <summary>Steps by another constant than <see cref="Stride"/>, so that children are not this stream's own draws.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public StreamKey Child(long index) => new(Mix(Value + (0xd1b54a32d192ed03 * (ulong)(index + 1))));
 
     /// <summary>The stream's draw at this index, strictly between 0 and 1.</summary>
-    public double Uniform(long index = 0) => ((Mix(Value + (Stride * (ulong)(index + 1))) >> 12) + 0.5) / (1L << 52);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Uniform(long index = 0) => ((long)(Mix(Value + (Stride * (ulong)(index + 1))) >> 12) + 0.5) / (1L << 52);
 
     /// <summary>The stream's draw at this index, as a whole number below the count.</summary>
     public int Below(int count, long index = 0) => (int)Math.BigMul(Mix(Value + (Stride * (ulong)(index + 1))), (ulong)count, out _);

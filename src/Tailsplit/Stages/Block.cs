@@ -50,13 +50,19 @@ internal sealed class Block(int width, int capacity, bool hasPayloads = false, b
         }
 
         var slot = Count++;
-        if (Width == 1)
+        ReadOnlySpan<double> from = source.State(index);
+        var to = State(slot);
+        if (Width > 4)
         {
-            states[slot] = source.states[index];
+            from.CopyTo(to);
         }
         else
         {
-            source.State(index).CopyTo(State(slot));
+            // For a few numbers, the call to copy them costs more than the copy.
+            for (var element = 0; element < from.Length; element++)
+            {
+                to[element] = from[element];
+            }
         }
 
         payloads?[slot] = source.payloads![index];

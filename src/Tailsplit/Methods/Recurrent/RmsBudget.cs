@@ -7,6 +7,9 @@ internal sealed class RmsBudget
 {
     private const int Chains = 32;
 
+    // Copying, loading and judging a particle takes about as long as this many steps of one variable.
+    private const double Handling = 40;
+
     // A floor lies where the pilot's probability is this many times that of the level set out from, in logarithms.
     private static readonly double[] FloorDepths = [1.6, 2.8, 4.5];
 
@@ -52,12 +55,12 @@ internal sealed class RmsBudget
     /// <summary>Model steps for each first-stage particle.</summary>
     public double Cost => (EntriesPerParticle * EntryCost) + costs.Zip(Efforts, (cost, effort) => cost * effort).Sum();
 
-    private double[] Efforts => [.. variances.Zip(costs, (variance, cost) => Math.Sqrt(variance / cost * costs[0] / variances[0]))];
+    private double[] Efforts => [.. variances.Zip(costs, (variance, cost) => Math.Sqrt(variance / Time(cost) * Time(costs[0]) / variances[0]))];
 
     private double EntryCost => pilot.Problem.Timing.Substeps / rate;
 
     /// <summary>Origins differ in their prospects too, so none serves more than three particles.</summary>
-    private double EntriesPerParticle => Math.Max(Math.Sqrt(dispersion / EntryCost * costs[0] / variances[0]), 1 / 3.0);
+    private double EntriesPerParticle => Math.Max(Math.Sqrt(dispersion / Time(EntryCost) * Time(costs[0]) / variances[0]), 1 / 3.0);
 
     public Plan Plan(int particles)
     {
@@ -97,7 +100,9 @@ internal sealed class RmsBudget
         }
     }
 
-    private static double Merit(double[] variances, double[] costs) => variances.Zip(costs, (variance, cost) => Math.Sqrt(variance * cost)).Sum();
+    private double Time(double steps) => steps + (pilot.Problem.IsCostly ? 0 : Handling / pilot.Problem.Columns.Count);
+
+    private double Merit(double[] tried, double[] spent) => tried.Zip(spent, (variance, cost) => Math.Sqrt(variance * Time(cost))).Sum();
 
     private double[][] Floors(double depth) =>
     [
