@@ -31,7 +31,7 @@ internal sealed class Moments
     {
         const double Z2 = NormalPoint * NormalPoint;
         return freedom < 8
-            ? Math.Round(StudentT.InvCDF(0, 1, freedom, 0.975), 3)
+            ? Math.Round(StudentT.InvCDF(0, 1, Math.Max(1, freedom), 0.975), 3)
             : NormalPoint * (1 + ((((Z2 + 1) / 4) + (((((((5 * Z2) + 16) * Z2) + 3) / 96) + (((((((3 * Z2) + 19) * Z2) + 17) * Z2) - 15) / 384 / freedom)) / freedom)) / freedom));
     }
 

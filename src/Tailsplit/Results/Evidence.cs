@@ -9,7 +9,7 @@ internal sealed record ErrorBar(double RelativeError, Interval Interval, string 
 internal sealed class Evidence
 {
     private const int FewReplicates = 8;
-    private const double FewestFounders = 8;
+    private const double FewestFounders = 10;
 
     private readonly List<double> variances = [];
     private readonly List<double> founders = [];
@@ -36,20 +36,23 @@ internal sealed class Evidence
     public ErrorBar? ErrorBar(int particles)
     {
         var mean = Moments.Mean;
-        if (Replicates.Count < FewReplicates && FoundersEach >= FewestFounders)
+        if (Replicates.Count < FewReplicates && Math.Min(FoundersEach, AllFounders) >= FewestFounders)
         {
             var error = Math.Sqrt(Shares().Zip(variances, (share, variance) => share * share * variance).Sum());
-            var reach = Moments.Student(AllFounders - 1) * error;
+            var t = Moments.Student(AllFounders - 1);
+
+            // A run that lacks a large family shows a low estimate and a small spread together. This is Moments' stretch, for a lognormal skew.
+            var (down, up) = (t * error, (t + (error * ((t * t) + 1) / 2)) * error);
             if (error > 0 && !(Moments.RelativeError > 3 * error))
             {
-                return new ErrorBar(error, new Interval(Math.Min(1, mean * Portable.Exp(-reach)), Math.Min(1, mean * Portable.Exp(reach))), "genealogy");
+                return new ErrorBar(error, new Interval(Math.Min(1, mean * Portable.Exp(-down)), Math.Min(1, mean * Portable.Exp(up))), "genealogy");
             }
         }
 
         if (Math.Abs(mean - 1) < 1e-12 && !(Moments.RelativeError > 1e-12))
         {
-            // Every particle was in the event, so the rule of three bounds what they may have missed.
-            return new ErrorBar(0, new Interval(Math.Max(0, 1 - (3.0 / particles / Replicates.Count)), 1), "replicates");
+            // Every particle was in the event. With 3.7 misses expected, that would happen once in 40 runs.
+            return new ErrorBar(0, new Interval(Math.Max(0, 1 - (3.7 / particles / Replicates.Count)), 1), "replicates");
         }
 
         return Moments.RelativeError is > 0 and var spread ? new ErrorBar(spread, Moments.Interval()!.Value, "replicates") : null;
@@ -58,7 +61,11 @@ internal sealed class Evidence
     public IEnumerable<Warning> Warnings(ErrorBar? bar, bool finished)
     {
         var count = Replicates.Count;
-        if (bar is null)
+        if (bar is null && count > 1)
+        {
+            yield return new Warning("no-error-bar", "No error bar can be given: every replicate gave the same number. Unless the model has no chance in it, run more replicates or more particles.");
+        }
+        else if (bar is null)
         {
             yield return new Warning("no-error-bar", FormattableString.Invariant(
                 $"No error bar can be given: the estimate descends from about {AllFounders:F0} of the first particles, and there are no other replicates to compare. Run more replicates or more particles."));
