@@ -20,7 +20,7 @@ internal static class RmsChecks
             .Select(column => (Name: problem.Columns[column], Values: BurnIn.Column(origins, column)))
             .Select(each => (each.Name, Distance: BurnIn.Distance(each.Values, [.. top.Select(index => each.Values[index])])))
             .DefaultIfEmpty().MaxBy(each => each.Distance);
-        if (distance > 0.35 + (2 / Math.Sqrt(top.Length)))
+        if (distance > 0.2 + (1.6 / Math.Sqrt(top.Length)))
         {
             yield return new Warning(
                 "origins-matter",
