@@ -32,6 +32,9 @@ public sealed record RunOptions
     /// <summary>Told, a line at a time and on any thread, of workers that come and go and of damaged checkpoints.</summary>
     internal Action<string>? Notify { get; init; }
 
+    /// <summary>Says, in place of the clock, which jobs to drive stage by stage. With it a quick problem can test what a long one meets.</summary>
+    internal Func<Actors.Workers.JobName, bool>? Spreads { get; init; }
+
     internal int LocalThreads => Threads ?? Environment.ProcessorCount;
 
     internal void Validate()

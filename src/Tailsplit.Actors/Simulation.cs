@@ -19,7 +19,8 @@ public static class Simulation
         var settings = Resolve(problem, options.Method);
         using var session = new Session(options, progress, cancellation);
         await session.StartAsync().ConfigureAwait(false);
-        using var campaign = options.Folder is null ? null : Campaign.Create(options.Folder, new Manifest(problem.Source, settings, settings, options.Command));
+        var manifest = new Manifest(problem.Source, settings, settings, options.Command) { CheckpointEvery = options.CheckpointEvery };
+        using var campaign = options.Folder is null ? null : Campaign.Create(options.Folder, manifest);
         return await session.RunAsync(new Ledger(problem, settings, settings), campaign).ConfigureAwait(false);
     }
 
@@ -43,7 +44,7 @@ public static class Simulation
         var settings = Resolve(problem, recovery.Latest.Settings.OverriddenBy(options.Method));
         var (ledger, manifest) = recovery.Load(problem, settings, withSnapshots: true);
         await session.StartAsync().ConfigureAwait(false);
-        using var campaign = Campaign.Reopen(claim, manifest.ResumedWith(settings, options.Command), recovery);
+        using var campaign = Campaign.Reopen(claim, manifest.ResumedWith(settings, options), recovery);
         return await session.RunAsync(ledger, campaign).ConfigureAwait(false);
     }
 

@@ -7,8 +7,6 @@ namespace Tailsplit.Common;
 /// <param name="Text">The problem file.</param>
 internal sealed record MethodCase(string Name, string Text)
 {
-    public const int Replicates = 6;
-
     public const string Sum = """
         [random]
         x = { distribution = "exponential", rate = 1, size = 4 }
@@ -41,7 +39,7 @@ internal sealed record MethodCase(string Name, string Text)
 
         """;
 
-    private static readonly Dictionary<string, Lazy<string>> Known = [];
+    private string? expected;
 
     public static IReadOnlyList<MethodCase> All { get; } =
     [
@@ -52,32 +50,38 @@ internal sealed record MethodCase(string Name, string Text)
         Of("fixed-splitting", Walk),
         Of("fixed-successes", Walk),
         Of("rms", Spring + "kind = 'steady-state'\ntarget = 'x >= 3'\n"),
-        Of("cloning", Spring + "kind = 'time-average'\ntarget = 'x >= 1'\nhorizon = 10\n"),
+        Of("cloning", Spring + "kind = 'time-average'\ntarget = 'x >= 1.2'\nhorizon = 4\n"),
         Of("crude", Spring + "target = 'x >= 2'\nhorizon = 2\n"),
     ];
 
     public static TheoryData<string> Names => [.. All.Select(each => each.Name)];
 
     /// <summary>The digits of one thread with no actors and no files.</summary>
-    public string Expected
-    {
-        get
-        {
-            lock (Known)
-            {
-                Known.TryAdd(Name, new Lazy<string>(() => Inline(Load(), new MethodSettings())));
-            }
+    public string Expected => expected ??= Inline(Load(), new MethodSettings());
 
-            return Known[Name].Value;
-        }
-    }
+    /// <summary>Settings for two replicates of more than one shard, where the method has shards.</summary>
+    public MethodSettings Large => new() { Replicates = 2, Particles = Name == "fixed-successes" ? null : Load().ShardSize * 11 / 10 };
 
     public static MethodCase Named(string name) => All.Single(each => each.Name == name);
 
-    public static string Inline(Problem problem, MethodSettings settings)
+    /// <summary>The digits of one thread, for a campaign that began with these settings and may have been taken to another count of replicates.</summary>
+    public static string Inline(Problem problem, MethodSettings overrides, int? replicates = null)
     {
-        using var run = new InlineRun(problem, (settings.Seed ?? problem.Settings.Seed)!.Value);
-        return Digits(run.Estimate(settings));
+        var settings = Planner.Resolve(problem, overrides);
+        using var run = new InlineRun(problem, settings.Seed!.Value);
+        if (replicates is null)
+        {
+            return Digits(run.Estimate(overrides));
+        }
+
+        var design = Planner.DesignAsync(problem, settings, run).GetAwaiter().GetResult();
+        var tally = new Tally(problem, settings.OverriddenBy(new() { Replicates = replicates }), design);
+        while (!tally.IsEnough)
+        {
+            tally.Add(run.Run(Job.Replicate(problem, design.Plan!, settings.Seed.Value, tally.Count)));
+        }
+
+        return Digits(tally.ToResult(RunStatus.Done, 0));
     }
 
     /// <summary>All of a result that a seed fixes.</summary>
@@ -87,5 +91,5 @@ internal sealed record MethodCase(string Name, string Text)
     public Problem Load() => Problem.Parse(Text);
 
     private static MethodCase Of(string name, string problem) =>
-        new(name, $"{problem}[method]\nname = '{name.Split(' ')[0]}'\nseed = 5\nreplicates = {Replicates}\n");
+        new(name, $"{problem}[method]\nname = '{name.Split(' ')[0]}'\nseed = 5\nreplicates = 6\n");
 }

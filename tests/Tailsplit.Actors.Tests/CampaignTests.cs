@@ -13,6 +13,8 @@ public sealed class CampaignTests : IDisposable
 
     private Layout Layout => new(Folder);
 
+    private string LastLog => Directory.GetFiles(Layout.Logs).Max(StringComparer.Ordinal)!;
+
     public void Dispose() => scratch.Dispose();
 
     [Fact]
@@ -31,13 +33,13 @@ public sealed class CampaignTests : IDisposable
     }
 
     [Fact]
-    public async Task MoreReplicatesLaterGiveTheDigitsOfAskingForThemAtFirst()
+    public async Task MoreReplicatesLaterAreTheNextOnesOfTheSamePlan()
     {
         await RunAsync(Samples.Short with { Replicates = 5 });
 
         var more = await ResumeAsync(new() { Replicates = 12 });
 
-        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(more));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short with { Replicates = 5 }, 12), MethodCase.Digits(more));
         Assert.Equal(12, SavedReplicates().Count);
         Assert.Equal(MethodCase.Digits(more), MethodCase.Digits(await ResumeAsync()));
     }
@@ -62,29 +64,49 @@ public sealed class CampaignTests : IDisposable
         Assert.Single(new Recovery(Folder).Latest.Snapshots);
         for (; result.Status == RunStatus.Stopped && stops < 500; stops++)
         {
-            result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3), MaxTime = TimeSpan.FromMilliseconds(300 * stops) }, null, Token);
+            result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3), MaxTime = TimeSpan.FromMilliseconds(60 * stops) }, null, Token);
         }
 
         Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
-        Assert.Contains("goes on from", File.ReadAllText(Path.Combine(Layout.Logs, $"{stops:D6}.jsonl")), StringComparison.Ordinal);
+        Assert.Contains("goes on from", File.ReadAllText(LastLog), StringComparison.Ordinal);
         Assert.Equal(2, Layout.Manifests().Length);
         Assert.DoesNotContain(Layout.DataFiles(), name => name.Contains("snapshot", StringComparison.Ordinal));
     }
 
-    [Fact]
-    public async Task ADamagedSnapshotFallsBackToTheOneBefore()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task ADamagedSnapshotFallsBackToTheOneBeforeOrToTheReplicatesStart(int damaged)
     {
         await StopInReplicateAsync();
-        var (older, earlier) = (Layout.Data(new Recovery(Folder).Latest.Snapshots.Single().File), new Recovery(Folder).Latest);
-        var newer = Layout.Name(1, 9000, "snapshot.bin");
-        File.WriteAllBytes(Layout.Data(newer), File.ReadAllBytes(older)[..^1000]);
-        (earlier with { Snapshots = [earlier.Snapshots[0] with { File = newer }] }).Write(Layout.Data(Layout.Name(1, 9001)));
+        using var stop = new CancellationTokenSource();
+        await Simulation.ResumeAsync(Folder, null, new Watcher(_ => stop.Cancel()), stop.Token);
+        var files = new Recovery(Folder).Latest.Snapshots.Single().Files().ToArray();
+        Assert.Equal(2, files.Length);
+        Array.ForEach(files[..damaged], name => File.WriteAllBytes(Layout.Data(name), File.ReadAllBytes(Layout.Data(name))[..^1000]));
 
         var result = await ResumeAsync();
 
-        Assert.Contains(newer, result.Warnings.Single(warning => warning.Code == "damaged-checkpoint").Message, StringComparison.Ordinal);
-        Assert.Contains(Path.GetFileName(older), File.ReadAllText(Path.Combine(Layout.Logs, "000002.jsonl")), StringComparison.Ordinal);
+        Assert.Equal(damaged, result.Warnings.Count(warning => warning.Code == "damaged-checkpoint"));
+        Assert.Contains(result.Warnings, warning => warning.Message.Contains(files[0], StringComparison.Ordinal));
+        Assert.Equal(damaged == 1, File.ReadAllText(LastLog).Contains($"goes on from \\\"{files[1]}", StringComparison.Ordinal));
         Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
+    }
+
+    [Fact]
+    public async Task ManyCheckpointsLeaveFewFilesAndEveryReplicate()
+    {
+        const int sittings = Campaign.MostReplicateFiles + 4;
+        var settings = Samples.Short with { Replicates = 1 };
+        await RunAsync(settings);
+        for (var count = 2; count <= sittings; count++)
+        {
+            await ResumeAsync(new() { Replicates = count });
+        }
+
+        Assert.InRange(Layout.DataFiles().Length, 1, Campaign.MostReplicateFiles);
+        Assert.Equal(Enumerable.Range(0, sittings), SavedReplicates().Order());
+        Assert.Equal(MethodCase.Inline(Samples.Walk, settings, sittings), MethodCase.Digits(Simulation.Read(Folder).Result));
     }
 
     [Theory]
@@ -113,7 +135,7 @@ public sealed class CampaignTests : IDisposable
 
         Assert.Contains(Path.GetFileName(path), Assert.Single(notices), StringComparison.Ordinal);
         Assert.Contains(result.Warnings, warning => warning.Code == "damaged-checkpoint");
-        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(result));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short with { Replicates = 4 }, 12), MethodCase.Digits(result));
         Assert.DoesNotContain(Simulation.Read(Folder).Result.Warnings, warning => warning.Code == "damaged-checkpoint");
     }
 
@@ -142,7 +164,7 @@ public sealed class CampaignTests : IDisposable
 
         Assert.Contains("No space left", failure.Message, StringComparison.Ordinal);
         Assert.Equal((RunStatus.Stopped, 5), (Simulation.Status(Folder).Status, Simulation.Status(Folder).Replicates.Count));
-        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short), MethodCase.Digits(await ResumeAsync()));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Short with { Replicates = 5 }, 12), MethodCase.Digits(await ResumeAsync()));
     }
 
     [Fact]
@@ -214,11 +236,19 @@ public sealed class CampaignTests : IDisposable
 
     private Task<Result> ResumeAsync(MethodSettings? settings = null) => Simulation.ResumeAsync(Folder, new RunOptions { Method = settings ?? new() }, null, Token);
 
+    /// <summary>Stops as the replicate begins, and then a little later each time, until it is saved in its middle.</summary>
     private async Task<Result> StopInReplicateAsync()
     {
+        var options = new RunOptions { Method = Samples.Large, Folder = Folder, Threads = 1, Spreads = _ => true };
         using var stop = new CancellationTokenSource();
-        var watcher = new Watcher(progress => stop.CancelAfter(progress is { Phase: RunPhase.Replicates, Level: > 1 } ? 0 : Timeout.Infinite));
-        return await Simulation.RunAsync(Samples.Walk, new RunOptions { Method = Samples.Large, Folder = Folder, Threads = 1 }, watcher, stop.Token);
+        var result = await Simulation.RunAsync(Samples.Walk, options, Watcher.Stopping(stop, now => now.Phase == RunPhase.Replicates), stop.Token);
+        for (var delay = 10; Saved.Calls(Folder) < 3; delay += 10)
+        {
+            result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1, MaxTime = TimeSpan.FromMilliseconds(delay) }, null, Token);
+            Assert.Equal(RunStatus.Stopped, result.Status);
+        }
+
+        return result;
     }
 
     private List<int> SavedReplicates() =>

@@ -1,3 +1,7 @@
+using System.Text.Json;
+using Tailsplit.Actors.Campaigns;
+using Tailsplit.Actors.Workers;
+
 namespace Tailsplit.Actors.Tests;
 
 /// <summary>Small problems, and settings that make them short or spread over many shards.</summary>
@@ -10,7 +14,18 @@ internal static class Samples
     public static MethodSettings Short { get; } = new() { Seed = 11, Replicates = 12, Particles = 500 };
 
     /// <summary>One replicate of several shards, long enough to be stopped in.</summary>
-    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 300_000, Survival = 0.5 };
+    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 400_000, Survival = 0.5 };
+}
+
+/// <summary>What a campaign holds of replicates in progress.</summary>
+internal static class Saved
+{
+    public static SavedJob[] Replicates(string folder) => [.. new Recovery(folder).Latest.Snapshots.Where(saved => saved.Job.Round == JobName.Replicates)];
+
+    /// <summary>How many calls the furthest of them has finished.</summary>
+    public static int Calls(string folder) => Replicates(folder)
+        .Select(saved => JsonSerializer.Deserialize(Records.Read(new Layout(folder).Data(saved.File)).First(), Json.Default.Snapshot)!.Journal.Count)
+        .DefaultIfEmpty().Max();
 }
 
 /// <summary>A folder that is deleted after the test.</summary>
@@ -29,5 +44,13 @@ internal sealed class Scratch : IDisposable
 /// <summary>Calls back at once, where <see cref="Progress{T}"/> would do so later.</summary>
 internal sealed class Watcher(Action<RunProgress> seen) : IProgress<RunProgress>
 {
+    public static Watcher Stopping(CancellationTokenSource stop, Func<RunProgress, bool> when) => new(progress =>
+    {
+        if (when(progress))
+        {
+            stop.Cancel();
+        }
+    });
+
     public void Report(RunProgress value) => seen(value);
 }

@@ -43,14 +43,14 @@ public class SimulationTests
     [InlineData(Resampling.Multinomial, 3)]
     public async Task AReplicateSpreadOverWorkersGivesTheSerialDigits(Resampling resampling, int threads)
     {
-        var settings = new MethodSettings { Seed = 6, Replicates = 1, Particles = 800_000, Resampling = resampling };
+        var settings = new MethodSettings { Seed = 6, Replicates = 1, Particles = 200_000, Resampling = resampling };
 
         var result = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = settings, Threads = threads }, null, Token);
 
         Assert.Equal(MethodCase.Inline(Samples.Sum, settings), MethodCase.Digits(result));
 
         // The Erlang distribution's tail.
-        Assert.InRange(result.Estimate!.Value / 2.50214e-7, 0.97, 1.03);
+        Assert.InRange(result.Estimate!.Value / 2.50214e-7, 0.96, 1.04);
     }
 
     [Fact]

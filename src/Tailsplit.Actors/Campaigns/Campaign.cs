@@ -8,6 +8,9 @@ namespace Tailsplit.Actors.Campaigns;
 /// <summary>Writes a campaign's folder. Data files never change, a manifest commits them, and two generations are kept.</summary>
 internal sealed class Campaign : IDisposable
 {
+    /// <summary>Weeks of checkpoints would otherwise leave more files than a cluster's quota allows.</summary>
+    public const int MostReplicateFiles = 32;
+
     private readonly CampaignLock claim;
     private readonly Layout layout;
     private readonly int epoch;
@@ -28,6 +31,8 @@ internal sealed class Campaign : IDisposable
     public string Folder { get; }
 
     public double EarlierSeconds { get; }
+
+    public TimeSpan? CheckpointEvery => manifest.CheckpointEvery;
 
     public string LogFile => Path.Combine(layout.Logs, $"{epoch:D6}.jsonl");
 
@@ -101,7 +106,7 @@ internal sealed class Campaign : IDisposable
             known.UnionWith(layout.DataFiles());
             if (ledger.IsComplete)
             {
-                keptFiles = [.. keptFiles.Except(manifest.Snapshots.Select(saved => saved.File))];
+                keptFiles = [.. keptFiles.Except(manifest.Snapshots.SelectMany(saved => saved.Files()))];
             }
 
             Publish(last);
@@ -205,11 +210,27 @@ internal sealed class Campaign : IDisposable
         {
             var name = NextName(next.Design is null ? "trials.bin" : "replicates.bin");
             Records.Write(layout.Data(name), checkpoint.Finished, Json.Default.JobResult);
-            next = next.Design is null ? next with { Trials = [.. next.Trials, name] } : next with { Replicates = [.. next.Replicates, name] };
+            next = next.Design is null ? next with { Trials = [.. next.Trials, name] } : next with { Replicates = [.. Compact(next.Replicates), name] };
         }
 
         Files.SyncFolder(layout.Checkpoints);
         return next;
+    }
+
+    /// <summary>Joins the smaller half of the files into one, so that a replicate is copied only a few times.</summary>
+    private string[] Compact(string[] files)
+    {
+        if (files.Length < MostReplicateFiles)
+        {
+            return files;
+        }
+
+        // A damaged file keeps its place, for the next resume to report.
+        var smallest = files.Where(name => Files.Try(() => _ = new FileInfo(layout.Data(name)).Length)).OrderBy(name => new FileInfo(layout.Data(name)).Length)
+            .Take(files.Length / 2).Where(name => Files.Try(() => Records.Check(layout.Data(name)))).ToArray();
+        var joined = NextName("replicates.bin");
+        Records.Join(layout.Data(joined), smallest.Select(layout.Data));
+        return [.. files.Except(smallest), joined];
     }
 
     private void Publish(Manifest next)
@@ -225,7 +246,8 @@ internal sealed class Campaign : IDisposable
             Files.Try(() => File.Delete(layout.Data(unwanted)));
         }
 
-        (manifest, keptFiles) = (next, files);
+        // If this generation is ever the fallback, its latest snapshots will do.
+        (manifest, keptFiles) = (next, [.. files.Except(next.Snapshots.Select(saved => saved.Earlier).OfType<string>())]);
     }
 
     private void Guard(Action write)

@@ -28,6 +28,9 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
 
     public double Seconds { get; init; }
 
+    /// <summary>The user's time between checkpoints, which holds for later resumes too.</summary>
+    public TimeSpan? CheckpointEvery { get; init; }
+
     public string? Design { get; init; }
 
     /// <summary>The engine whose pilot made the design, and could make it again.</summary>
@@ -64,12 +67,13 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
         NewFile.Write(path, [.. Encoding.UTF8.GetBytes($"{{\n  \"format\": {Format},\n  \"checksum\": \"{Checksum(content)}\",\n  \"manifest\": "), .. content, .. "\n}\n"u8]);
     }
 
-    public IEnumerable<string> DataFiles() => Trials.Concat(Replicates).Concat(Snapshots.Select(saved => saved.File)).Concat(Design is null ? [] : [Design]);
+    public IEnumerable<string> DataFiles() => Trials.Concat(Replicates).Concat(Snapshots.SelectMany(saved => saved.Files())).Concat(Design is null ? [] : [Design]);
 
-    public Manifest ResumedWith(MethodSettings settings, string? command) => this with
+    public Manifest ResumedWith(MethodSettings settings, RunOptions options) => this with
     {
         Settings = settings,
-        Command = command is null || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates) ? Command : $"{Command}\n{command}".TrimStart(),
+        CheckpointEvery = options.CheckpointEvery ?? CheckpointEvery,
+        Command = options.Command is not { } command || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates) ? Command : $"{Command}\n{command}".TrimStart(),
         EngineVersion = Engine.Version,
         Status = RunStatus.Running,
         Message = null,
@@ -78,8 +82,11 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
     private static string Checksum(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(XxHash3.Hash(content));
 }
 
-/// <summary>A job in progress, and the file of its snapshot.</summary>
-internal sealed record SavedJob(JobName Job, string File);
+/// <summary>A job in progress, the file of its snapshot, and the snapshot before that to fall back on.</summary>
+internal sealed record SavedJob(JobName Job, string File, string? Earlier = null)
+{
+    public IEnumerable<string> Files() => Earlier is null ? [File] : [File, Earlier];
+}
 
 /// <summary>The first record of a snapshot's file. The shards follow, one to a record.</summary>
 /// <param name="Journal">The reports of every finished call.</param>

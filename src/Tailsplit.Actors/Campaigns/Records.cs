@@ -36,6 +36,20 @@ internal static class Records
         file.End();
     }
 
+    public static void Join(string path, IEnumerable<string> parts)
+    {
+        using var file = new NewFile(path);
+        foreach (var record in parts.SelectMany(Read))
+        {
+            file.Add(record);
+        }
+
+        file.End();
+    }
+
+    /// <summary>Throws if the file is damaged.</summary>
+    public static void Check(string path) => _ = Read(path).Count();
+
     public static List<T> Read<T>(string path, JsonTypeInfo<T> type) => [.. Read(path).Select(record => JsonSerializer.Deserialize(record, type)!)];
 
     /// <summary>Reads one record at a time, and throws on reaching any damage.</summary>

@@ -56,20 +56,22 @@ internal sealed class Recovery
             Design = hasDesign ? Latest.Design : null,
             Trials = hasDesign ? [] : [.. ours.SelectMany(kept => kept.Trials).Distinct().Where(AddJobs)],
             Replicates = samePlan ? [.. Latest.Replicates.Where(AddJobs)] : [],
-            Snapshots = withSnapshots && samePlan && Latest.EngineVersion == Engine.Version ? SoundSnapshots(ours.ElementAtOrDefault(1)) : [],
+            Snapshots = withSnapshots && samePlan && Latest.EngineVersion == Engine.Version ? SoundSnapshots() : [],
         };
-        Array.ForEach(manifest.Snapshots, saved => ledger.AddSnapshot(saved.Job, saved.File));
+        foreach (var (job, file) in manifest.Snapshots.SelectMany(saved => saved.Files().Reverse().Select(file => (saved.Job, file))))
+        {
+            ledger.AddSnapshot(job, file);
+        }
+
         ledger.Damage.AddRange(damage);
         return (ledger, manifest);
     }
 
-    private SavedJob[] SoundSnapshots(Manifest? previous) =>
-    [
-        .. Latest.Snapshots
-            .Select(saved => (previous?.Snapshots ?? []).Where(older => older.Job == saved.Job).Prepend(saved).Distinct()
-                .FirstOrDefault(candidate => IsSound(candidate.File, path => _ = Records.Read(path).Count())))
-            .OfType<SavedJob>(),
-    ];
+    private SavedJob[] SoundSnapshots()
+    {
+        bool IsWhole(string? name) => name is not null && IsSound(name, Records.Check);
+        return [.. Latest.Snapshots.Select(saved => IsWhole(saved.File) ? saved : IsWhole(saved.Earlier) ? new SavedJob(saved.Job, saved.Earlier!) : null).OfType<SavedJob>()];
+    }
 
     private bool IsSound(string name, Action<string> read)
     {

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Remote;
 using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
 
@@ -21,10 +22,15 @@ internal sealed class CoordinatorPost(Run run) : Post(run.Log)
             case Dispatcher.Attach attach:
                 (dispatcher, node) = (Sender, attach.Node);
                 Cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.UnreachableMember));
+                Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
                 Cluster.Join(Cluster.SelfAddress);
                 break;
             case ClusterEvent.UnreachableMember { Member: var member } when member.HasRole(ClusterSystem.WorkerRole):
                 GiveUp(NameOf(member.UniqueAddress), "fell silent");
+                break;
+            case DisassociatedEvent broken when working.FirstOrDefault(worker => AddressOf(worker) == broken.RemoteAddress) is { } worker:
+                // A killed process's connection closes at once, which is long before its silence shows.
+                GiveUp(worker, "broke its connection");
                 break;
             case ClusterEvent.MemberDowned { Member: var member }:
                 GiveUp(NameOf(member.UniqueAddress), "was replaced");

@@ -19,6 +19,7 @@ internal sealed class WorkerPost(Address coordinator, int threads, string versio
         base.PreStart();
         Cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.UnreachableMember));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Cluster.JoinSeedNodes([coordinator]);
     }
 
@@ -34,6 +35,9 @@ internal sealed class WorkerPost(Address coordinator, int threads, string versio
         {
             case ClusterEvent.UnreachableMember { Member: var member } when member.HasRole(ClusterSystem.CoordinatorRole):
                 parting.TrySetResult("The coordinator fell silent.");
+                break;
+            case DisassociatedEvent broken when employer is not null && broken.RemoteAddress == coordinator:
+                parting.TrySetResult("The connection to the coordinator broke.");
                 break;
             case ThisActorSystemQuarantinedEvent quarantine when quarantine.RemoteAddress == coordinator:
             case ClusterEvent.MemberDowned downed when downed.Member.UniqueAddress == Cluster.SelfUniqueAddress:

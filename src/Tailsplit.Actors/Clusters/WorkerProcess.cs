@@ -45,7 +45,7 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
             }
 
             before = why;
-            await Task.Delay(Rest, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(mayRecur ? Rest : TimeSpan.Zero, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

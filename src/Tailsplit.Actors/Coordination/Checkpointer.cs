@@ -14,7 +14,7 @@ internal sealed class Checkpointer(Run run, Ledger ledger)
     private bool savedDesign = ledger.Design is not null;
     private Task writing = Task.CompletedTask;
 
-    private TimeSpan Interval => run.Options.CheckpointEvery ?? TimeSpan.FromSeconds(Math.Max(Usual.TotalSeconds, snapshotSeconds / MostShareOfTime));
+    private TimeSpan Interval => run.Campaign?.CheckpointEvery ?? TimeSpan.FromSeconds(Math.Max(Usual.TotalSeconds, snapshotSeconds / MostShareOfTime));
 
     public void Add(SnapshotSaved saved)
     {

@@ -14,7 +14,7 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
 {
     /// <summary>Trials, and replicates that wait for an earlier one.</summary>
     private readonly Dictionary<JobName, Outcome> held = [];
-    private readonly Dictionary<JobName, string> snapshots = [];
+    private readonly Dictionary<JobName, SavedJob> snapshots = [];
     private List<JobResult> unsaved = [];
     private List<string> snapshotFiles = [];
 
@@ -68,7 +68,7 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
         snapshotFiles.Add(file);
         if (IsOpen(job))
         {
-            snapshots[job] = file;
+            snapshots[job] = new SavedJob(job, file, snapshots.GetValueOrDefault(job)?.File);
         }
     }
 
@@ -77,12 +77,12 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
         plans,
         number == JobName.Replicates ? Tally!.Count : 0,
         held.Keys.Where(job => job.Round == number).Select(job => job.Index).ToHashSet(),
-        new Dictionary<JobName, string>(snapshots));
+        snapshots.ToDictionary(saved => saved.Key, saved => saved.Value.File));
 
     /// <summary>Hands over what is new since the last checkpoint.</summary>
     public Checkpoint TakeCheckpoint(double seconds)
     {
-        var checkpoint = new Checkpoint(Design, unsaved, IsComplete ? [] : [.. snapshots.Select(saved => new SavedJob(saved.Key, saved.Value))], snapshotFiles, seconds);
+        var checkpoint = new Checkpoint(Design, unsaved, IsComplete ? [] : [.. snapshots.Values], snapshotFiles, seconds);
         (unsaved, snapshotFiles) = ([], []);
         return checkpoint;
     }

@@ -127,7 +127,8 @@ internal sealed class Dispatcher : UntypedActor
         return hand.HasIdleThread && attempts.Exists(attempt => attempt.TrySteal(hand));
     }
 
-    private bool IsSpread(JobName job) => backlog!.Snapshots.ContainsKey(job) || pace.ShouldSpread(backlog.PlanOf(job), backlog.Count, crew.Threads);
+    private bool IsSpread(JobName job) => backlog!.Snapshots.ContainsKey(job)
+        || (run.Options.Spreads?.Invoke(job) ?? pace.ShouldSpread(backlog.PlanOf(job), backlog.Count, crew.Threads));
 
     /// <summary>Enough jobs to give every thread a shard, one more to fill the gaps between stages, and more still while threads stay idle.</summary>
     private bool HasRoomFor(Plan plan, bool starved)

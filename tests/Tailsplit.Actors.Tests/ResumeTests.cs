@@ -1,0 +1,55 @@
+using Tailsplit.Actors.Campaigns;
+
+namespace Tailsplit.Actors.Tests;
+
+public sealed class ResumeTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    public static TheoryData<string> Methods => MethodCase.Names;
+
+    private string Folder => scratch["campaign"];
+
+    public void Dispose() => scratch.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public async Task EveryMethodKeepsItsDigitsThroughStopsInThePilotAndInAReplicate(string method)
+    {
+        var sample = MethodCase.Named(method);
+        var (options, reports) = (new RunOptions { Threads = 1, Spreads = _ => true }, 0);
+        await UntilAsync(_ => ++reports == 2, (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop));
+
+        // With no end to the replicates, no stop can come too late.
+        for (var sitting = 0; Saved.Calls(Folder) == 0; sitting++)
+        {
+            Assert.InRange(sitting, 0, 50);
+            await UntilAsync(
+                now => now is { Phase: RunPhase.Replicates, Level: not null },
+                (watcher, stop) => Simulation.ResumeAsync(Folder, options with { Method = new() { Replicates = 1_000_000 }, Threads = 2 }, watcher, stop));
+        }
+
+        var count = Saved.Replicates(Folder).Max(saved => saved.Job.Index) + 1;
+        var result = await Simulation.ResumeAsync(Folder, new RunOptions { Method = new() { Replicates = count }, Threads = 3 }, null, TestContext.Current.CancellationToken);
+
+        Assert.Contains("goes on from", File.ReadAllText(Directory.GetFiles(new Layout(Folder).Logs).Max(StringComparer.Ordinal)!), StringComparison.Ordinal);
+        Assert.Equal(MethodCase.Inline(sample.Load(), sample.Large, count), MethodCase.Digits(result));
+    }
+
+    [Fact]
+    public async Task TheTimeBetweenCheckpointsHoldsForAResume()
+    {
+        var options = new RunOptions { Method = Samples.Short, Folder = Folder, CheckpointEvery = TimeSpan.FromHours(2) };
+        await Simulation.RunAsync(Samples.Walk, options, null, TestContext.Current.CancellationToken);
+
+        await Simulation.ResumeAsync(Folder, null, null, TestContext.Current.CancellationToken);
+
+        Assert.Equal(options.CheckpointEvery, new Recovery(Folder).Latest.CheckpointEvery);
+    }
+
+    private static async Task UntilAsync(Func<RunProgress, bool> when, Func<Watcher, CancellationToken, Task<Result>> sitting)
+    {
+        using var stop = new CancellationTokenSource();
+        await sitting(Watcher.Stopping(stop, when), stop.Token);
+    }
+}

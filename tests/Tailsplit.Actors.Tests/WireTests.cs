@@ -1,0 +1,75 @@
+using System.Text.Json;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Actors.Tests;
+
+/// <summary>Which jobs cross the network whole and which stage by stage depends on the clock, so here every one does both.</summary>
+public class WireTests
+{
+    public static TheoryData<string> Methods => MethodCase.Names;
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public async Task EveryPlanCommandReportAndOutcomeLosesNothingOnTheWire(string method)
+    {
+        var sample = MethodCase.Named(method);
+        var problem = sample.Load();
+        var settings = Planner.Resolve(problem);
+        var wired = new WiredTrials(problem, settings.Seed!.Value);
+
+        var design = JsonSerializer.Deserialize(JsonSerializer.Serialize(await Planner.DesignAsync(problem, settings, wired), Json.Default.Design), Json.Default.Design)!;
+        var tally = new Tally(problem, settings, design);
+        while (!tally.IsEnough)
+        {
+            tally.Add(await wired.RunAsync(new JobName(JobName.Replicates, tally.Count), design.Plan!));
+        }
+
+        Assert.Equal(sample.Expected, MethodCase.Digits(tally.ToResult(RunStatus.Done, 0)));
+    }
+
+    private static T Carry<T>(T message)
+        where T : Message => (T)JsonSerializer.Deserialize(JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message), Json.Default.Message)!;
+
+    private sealed class WiredTrials(Problem problem, long seed) : ITrials
+    {
+        private int round;
+
+        public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
+        {
+            var number = round++;
+            return Task.WhenAll(plans.Select((plan, trial) => RunAsync(new JobName(number, trial), plan)));
+        }
+
+        public async Task<Outcome> RunAsync(JobName name, Plan plan)
+        {
+            plan = Carry(new RunJobs(plan, [name])).Plan;
+            using var model = problem.CreateModel(plan.Scoring);
+            var outcome = await name.ToJob(problem, plan, seed).RunAsync(new WiredHost(model));
+            return Carry(new JobsDone(0, [new JobResult(name, outcome)], 0)).Results[0].Outcome!;
+        }
+    }
+
+    /// <summary>Keeps its shards as bytes, as a checkpoint does.</summary>
+    private sealed class WiredHost(IModel model) : IShardHost
+    {
+        private List<byte[]> shards = [];
+
+        public Task<ShardReport[]> RunAsync(IReadOnlyList<ShardCommand> commands)
+        {
+            var blocks = commands.Select((_, shard) => shard < shards.Count ? BlockCodec.FromBytes(shards[shard]) : new Block(model.Width, 0)).ToArray();
+            var tasks = Carry(new RunShards(new Scoring(), [.. commands.Select(command => new ShardTask(default, [], command))])).Tasks;
+            ShardReport[] reports = [.. tasks.Zip(blocks, (task, block) => task.Command.Run(model, block, TestContext.Current.CancellationToken))];
+            shards = [.. blocks.Select(BlockCodec.ToBytes)];
+            return Task.FromResult(Carry(new ShardsDone(0, reports, 0)).Reports);
+        }
+
+        public Task RebuildAsync(Piece[][] pieces)
+        {
+            Block Breed(Piece piece) => Carry(new Fetch(0, 0, 0, new Source("", default, piece.Brood))).Source.Brood!.Breed(BlockCodec.FromBytes(shards[piece.Source]));
+            shards = [.. pieces.Select(shard => Reshuffle.Join([.. shard.Select(Breed)]).ToBytes())];
+            return Task.CompletedTask;
+        }
+    }
+}
