@@ -51,6 +51,7 @@ internal sealed class Session : IDisposable
             throw;
         }
 
+        run.Traffic.Record(log);
         var result = ledger.ToResult(ledger.IsComplete ? RunStatus.Done : RunStatus.Stopped, run.Seconds);
         campaign?.Finish(ledger, result);
         log.Debug("Ended as {Status} with {Replicates} replicates and estimate {Estimate}", result.Status, result.Replicates.Count, result.Estimate);

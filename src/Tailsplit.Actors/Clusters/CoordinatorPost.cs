@@ -7,7 +7,7 @@ using Tailsplit.Actors.Workers;
 namespace Tailsplit.Actors.Clusters;
 
 /// <summary>Forms the cluster, briefs the workers that join, and downs those that fall silent.</summary>
-internal sealed class CoordinatorPost(Run run) : Post(run.Log)
+internal sealed class CoordinatorPost(Run run) : Post(run.Log, run.Traffic)
 {
     private readonly HashSet<string> met = [];
     private readonly HashSet<string> working = [];

@@ -53,6 +53,12 @@ internal sealed class PacketSerializer(ExtendedActorSystem actors) : Serializer(
 /// <summary>Stands in for Akka's JSON serialiser, which would build whatever type a peer names.</summary>
 internal sealed class RefusingSerializer(ExtendedActorSystem actors) : Serializer(actors)
 {
+    /// <summary>Akka hands over the settings of the serialiser that this one replaces.</summary>
+    public RefusingSerializer(ExtendedActorSystem actors, Akka.Configuration.Config _)
+        : this(actors)
+    {
+    }
+
     public override int Identifier => 1;
 
     public override bool IncludeManifest => false;

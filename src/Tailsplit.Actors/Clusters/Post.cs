@@ -6,15 +6,13 @@ using Tailsplit.Actors.Workers;
 namespace Tailsplit.Actors.Clusters;
 
 /// <summary>A process's one door to the cluster. A peer that has been given up stays so: it can come back only under a new name.</summary>
-internal abstract class Post(ILogger log) : UntypedActor, IWithTimers
+internal abstract class Post(ILogger log, Traffic traffic) : UntypedActor, IWithTimers
 {
     public const string Name = "post";
     private const int TicksToGiveUp = 300;
     private static readonly TimeSpan TickEvery = TimeSpan.FromSeconds(1);
     private readonly Dictionary<string, Link> links = [];
     private readonly HashSet<string> gone = [];
-    private long packets;
-    private long bytes;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -33,8 +31,6 @@ internal abstract class Post(ILogger log) : UntypedActor, IWithTimers
     protected static string Shown(string name) => $"{AddressOf(name).Host}:{AddressOf(name).Port}";
 
     protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickEvery);
-
-    protected override void PostStop() => log.Debug("Traffic: {Packets} packets with {Bytes} bytes, both ways", packets, bytes);
 
     protected override void OnReceive(object message)
     {
@@ -115,7 +111,7 @@ internal abstract class Post(ILogger log) : UntypedActor, IWithTimers
 
     private Packet Count(Packet packet)
     {
-        (packets, bytes) = (packets + 1, bytes + packet.Bytes.Length);
+        traffic.Add(packet.Kind == PacketKind.LastPart ? 1 : 0, packet.Bytes.Length);
         return packet;
     }
 

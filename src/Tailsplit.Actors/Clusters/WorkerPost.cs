@@ -8,7 +8,8 @@ namespace Tailsplit.Actors.Clusters;
 
 /// <summary>Joins the coordinator's cluster and works for it, until the one or the other goes.</summary>
 /// <remarks>The parting gives the reason for joining afresh, or fails if this worker is refused.</remarks>
-internal sealed class WorkerPost(Address coordinator, int threads, string version, ILogger log, TaskCompletionSource<string> parting, CancellationToken over) : Post(log)
+internal sealed class WorkerPost(Address coordinator, int threads, string version, ILogger log, TaskCompletionSource<string> parting, CancellationToken over)
+    : Post(log, new Traffic())
 {
     private IActorRef node = ActorRefs.Nobody;
     private string? employer;

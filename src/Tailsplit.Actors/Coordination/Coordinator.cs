@@ -110,6 +110,7 @@ internal sealed class Coordinator(
         {
             ledger.Adopt(design);
             run.Log.Debug("The pilot chose {Method} with {Particles} particles, in {Steps} steps", design.Method, design.Plan?.Particles, design.Pilot.ModelSteps);
+            run.Traffic.Record(run.Log);
         }
 
         if (design?.Plan is null)

@@ -10,6 +10,7 @@ internal sealed class NodeProcess : IDisposable
     private readonly Process process;
     private readonly ConcurrentQueue<string> errors = [];
     private readonly Task<string> output;
+    private bool isExpectedToEnd;
 
     public NodeProcess(ProcessStartInfo start)
     {
@@ -24,6 +25,9 @@ internal sealed class NodeProcess : IDisposable
 
     public int Id => process.Id;
 
+    /// <summary>Whether it ended though the test neither killed it nor waited for that.</summary>
+    public bool HasQuit => !isExpectedToEnd && process.HasExited;
+
     public string Errors => string.Join('\n', errors);
 
     public void Signal(string name)
@@ -35,6 +39,7 @@ internal sealed class NodeProcess : IDisposable
     /// <summary>As kill -9 does.</summary>
     public void Kill()
     {
+        isExpectedToEnd = true;
         process.Kill(entireProcessTree: true);
         process.WaitForExit();
     }
@@ -42,6 +47,7 @@ internal sealed class NodeProcess : IDisposable
     /// <returns>The standard output.</returns>
     public async Task<string> ExitsAsync(int code)
     {
+        isExpectedToEnd = true;
         await process.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(TestCluster.Patience, TestContext.Current.CancellationToken);
         Assert.True(process.ExitCode == code, $"Exit code {process.ExitCode}, not {code}:\n{Errors}");
         return await output;

@@ -24,6 +24,8 @@ public sealed class SecurityTests : IDisposable
     [Fact]
     public async Task StrangersAndOtherVersionsCannotJoinOrDisturbARun()
     {
+        // So that only a refusal ends a silent caller's connection.
+        cluster.Configure("akka.remote { handshake-timeout = 10m, dot-netty.tcp.connection-timeout = 10m }");
         var run = RunAsync(workers: 1);
         await cluster.LoggedAsync("Listening");
         ClusterFolder.Create(cluster["other"], $"127.0.0.1:{cluster.Port}");
@@ -31,16 +33,17 @@ public sealed class SecurityTests : IDisposable
         var stranger = cluster.Start("worker", "--cluster", cluster["other"], "--threads", "1");
         await cluster.UntilAsync("the stranger's warning", () => stranger.Errors.Contains("another cluster's certificate", StringComparison.Ordinal));
         stranger.Kill();
-        Assert.True(await IsGreetedAsync(Certificates.Load(cluster.Folder).Node));
-        Assert.False(await IsGreetedAsync(Certificates.Load(cluster["other"]).Node));
-        Assert.False(await IsGreetedAsync(null));
+        var member = CallAsync(Certificates.Load(cluster.Folder).Node);
+        await CallAsync(Certificates.Load(cluster["other"]).Node).WaitAsync(TestCluster.Patience, Token);
+        await CallAsync(null).WaitAsync(TestCluster.Patience, Token);
+        Assert.False(member.IsCompleted, "The coordinator also hung up on its own certificate.");
         var refusal = await Assert.ThrowsAsync<ProblemException>(() => new WorkerProcess(cluster.Folder, null, 1, _ => { }) { Version = "0.0.1-engine0" }.RunAsync(Token));
 
         Assert.Contains("0.0.1-engine0", refusal.Message, StringComparison.Ordinal);
         Assert.Contains("is refused: it is Tailsplit 0.0.1-engine0", cluster.Log, StringComparison.Ordinal);
         Assert.DoesNotContain("joined", cluster.Log, StringComparison.Ordinal);
         cluster.Worker();
-        Assert.Equal(await TestCluster.LocalDigitsAsync(TestCluster.Walk, Settings), TestCluster.Digits((await run).ToJson()));
+        Assert.Equal(MethodCase.Inline(TestCluster.Walk, Settings), MethodCase.Digits(await run));
     }
 
     [Fact]
@@ -58,7 +61,7 @@ public sealed class SecurityTests : IDisposable
         await stranger.CloseAsync();
         _ = (cluster.Worker(), cluster.Worker());
 
-        Assert.Equal(await TestCluster.LocalDigitsAsync(TestCluster.Walk, Settings), TestCluster.Digits((await run).ToJson()));
+        Assert.Equal(MethodCase.Inline(TestCluster.Walk, Settings), MethodCase.Digits(await run));
     }
 
     [Fact]
@@ -131,14 +134,14 @@ public sealed class SecurityTests : IDisposable
         Assert.DoesNotMatch("Akka.Cluster|Akka.Remote|DotNetty", loaded);
     }
 
-    private Task<Result> RunAsync(int workers) => Simulation.RunAsync(
-        Problem.Parse(TestCluster.Walk),
+    private Task<Result> RunAsync(int workers) => cluster.Running = Simulation.RunAsync(
+        TestCluster.Walk,
         new RunOptions { Method = Settings, Threads = 0, Cluster = cluster.Folder, Workers = workers, Folder = cluster.Campaign, MaxTime = TestCluster.Patience },
         null,
         Token);
 
-    /// <summary>Whether the coordinator keeps a connection made with this certificate.</summary>
-    private async Task<bool> IsGreetedAsync(X509Certificate2? certificate)
+    /// <summary>Calls the coordinator with this certificate, and ends when it hangs up.</summary>
+    private async Task CallAsync(X509Certificate2? certificate)
     {
         using var client = new TcpClient();
         await client.ConnectAsync(IPAddress.Loopback, cluster.Port, Token);
@@ -147,14 +150,11 @@ public sealed class SecurityTests : IDisposable
         try
         {
             await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "coordinator", AllowTlsResume = false }, Token);
-
-            // A refusal closes the connection at once; an accepted peer is waited for.
-            var reading = tls.ReadAsync(new byte[1], Token).AsTask();
-            return await Task.WhenAny(reading, Task.Delay(TimeSpan.FromSeconds(4), Token)) != reading;
+            Assert.Equal(0, await tls.ReadAsync(new byte[1], Token));
         }
         catch (Exception refusal) when (refusal is AuthenticationException or IOException)
         {
-            return false;
+            // A refusal may come during the handshake or after it.
         }
     }
 }

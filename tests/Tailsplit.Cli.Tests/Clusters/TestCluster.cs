@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Tailsplit.Actors.Clusters;
 
@@ -10,18 +9,8 @@ namespace Tailsplit.Cli.Tests.Clusters;
 /// <summary>A cluster on 127.0.0.1 with a campaign, and the processes that a test starts for it.</summary>
 internal sealed class TestCluster : IDisposable
 {
-    public const string Walk = """
-        [process]
-        dt = 0.25
-        [state]
-        x = { start = 1, drift = -1, noise = 1 }
-        [event]
-        target = "x >= 4"
-        stop = "x <= 0"
-        """;
-
     /// <summary>Only there to end a test that hangs.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(double.TryParse(Environment.GetEnvironmentVariable("PAT"), out var m) ? m : 3);
 
     private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("tailsplit cluster ");
     private readonly List<NodeProcess> processes = [];
@@ -36,10 +25,14 @@ internal sealed class TestCluster : IDisposable
         }
 
         ClusterFolder.Create(Folder, $"127.0.0.1:{Port}");
-        File.WriteAllText(ProblemFile, Walk);
+        File.WriteAllText(ProblemFile, MethodCase.Walk);
+        Configure("akka.cluster.seed-node-timeout = 250ms\nakka.remote.retry-gate-closed-for = 100ms");
     }
 
     public int Port { get; }
+
+    /// <summary>A coordinator in the test's own process, whose failure ends any wait.</summary>
+    public Task<Result>? Running { get; set; }
 
     public string Folder => this["cluster"];
 
@@ -52,19 +45,11 @@ internal sealed class TestCluster : IDisposable
 
     public string this[string name] => Path.Combine(root.FullName, name);
 
-    /// <summary>All of a result that a seed fixes.</summary>
-    public static string Digits(string json)
-    {
-        var result = JsonNode.Parse(json)!.AsObject();
-        result.Remove("seconds");
-        return result.ToJsonString();
-    }
+    public static Problem Walk { get; } = Problem.Parse(MethodCase.Walk);
 
-    public static async Task<string> LocalDigitsAsync(string problem, MethodSettings settings) =>
-        Digits((await Simulation.RunAsync(Problem.Parse(problem), new RunOptions { Method = settings }, null, TestContext.Current.CancellationToken)).ToJson());
+    public string[] OnWorkers => ["--cluster", Folder, "--threads", "0"];
 
-    public void GiveUpSilentNodesSooner() =>
-        File.AppendAllText(Path.Combine(Folder, ClusterFolder.SettingsFile), "akka.cluster.failure-detector.acceptable-heartbeat-pause = 3s\n");
+    public void Configure(string hocon) => File.AppendAllText(Path.Combine(Folder, ClusterFolder.SettingsFile), hocon + "\n");
 
     public NodeProcess Start(params string[] arguments) => Start(new ProcessStartInfo("dotnet", [NodeProcess.Program, .. arguments]));
 
@@ -75,7 +60,17 @@ internal sealed class TestCluster : IDisposable
         return processes[^1];
     }
 
-    public NodeProcess Worker() => Start("worker", "--cluster", Folder, "--threads", "1");
+    /// <param name="switchedOff">An environment variable to set to 0.</param>
+    public NodeProcess Worker(string? switchedOff = null)
+    {
+        var start = new ProcessStartInfo("dotnet", [NodeProcess.Program, "worker", "--cluster", Folder, "--threads", "1"]);
+        if (switchedOff is not null)
+        {
+            start.Environment[switchedOff] = "0";
+        }
+
+        return Start(start);
+    }
 
     public NodeProcess Run(params string[] options) => Start(["run", ProblemFile, "--out", Campaign, "--json", .. options]);
 
@@ -95,9 +90,9 @@ internal sealed class TestCluster : IDisposable
     {
         for (var waited = Stopwatch.StartNew(); !holds(); await Task.Delay(50, TestContext.Current.CancellationToken))
         {
-            if (waited.Elapsed > Patience)
+            if (waited.Elapsed > Patience || processes.Exists(process => process.HasQuit) || Running is { IsFaulted: true })
             {
-                Assert.Fail($"Never saw '{what}'.\n{string.Join("\n--\n", processes.Select(process => process.Errors))}");
+                Assert.Fail($"Never saw '{what}'. {Running?.Exception}\n{string.Join("\n--\n", processes.Select(process => process.Errors))}\n--\n{Log[^Math.Min(Log.Length, 4000)..]}");
             }
         }
     }

@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text.Json;
+using Tailsplit.Actors.Clusters;
+
+namespace Tailsplit.Benchmarks.Clusters;
+
+/// <summary>A scratch folder with a cluster on 127.0.0.1, in which the real program is run and measured.</summary>
+internal sealed class Bench : IDisposable
+{
+    /// <summary>One variable, and short paths: the most bookkeeping for the least arithmetic.</summary>
+    private const string WalkText = """
+        [process]
+        dt = 0.25
+        [state]
+        x = { start = 1, drift = -1, noise = 1 }
+        [event]
+        target = "x >= 4"
+        stop = "x <= 0"
+        """;
+
+    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("tailsplit-bench-");
+    private readonly List<Process> workers = [];
+    private int campaigns;
+
+    public Bench()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        ClusterFolder.Create(Cluster, $"127.0.0.1:{((IPEndPoint)probe.LocalEndpoint).Port}");
+        File.WriteAllText(Walk, WalkText);
+    }
+
+    public string Cluster => Path.Combine(root.FullName, "cluster");
+
+    public string Walk => Path.Combine(root.FullName, "walk.toml");
+
+    public string[] OnWorkers => ["--cluster", Cluster, "--threads", "0", "--workers", $"{workers.Count}"];
+
+    public static string[] Example(string name) => name.Split(':') is [var example, var set] ? [Reference.Of(example, set).FilePath, "--set", set] : [Reference.Of(name).FilePath];
+
+    /// <summary>The lines of a campaign's log that begin so.</summary>
+    public static JsonElement[] Logged(string campaign, string start) =>
+    [
+        .. Directory.GetFiles(Path.Combine(campaign, "logs")).SelectMany(File.ReadLines).Select(line => JsonElement.Parse(line))
+            .Where(entry => entry.GetProperty("@m").GetString()!.StartsWith(start, StringComparison.Ordinal)),
+    ];
+
+    public string NewCampaign() => Path.Combine(root.FullName, $"campaign-{++campaigns}");
+
+    public void AddWorker() => workers.Add(Start(["worker", "--cluster", Cluster, "--threads", "1"]));
+
+    /// <summary>Runs <c>tailsplit run</c> from the start of its process to the end.</summary>
+    public async Task<Measured> RunAsync(string[] arguments)
+    {
+        var (campaign, clock, before) = (NewCampaign(), Stopwatch.StartNew(), WorkersCpu());
+        using var process = Start(["run", .. arguments, "--seed", "1", "--json", "--out", campaign]);
+        var (output, exit) = (process.StandardOutput.ReadToEndAsync(), process.WaitForExitAsync());
+        var (cpu, peak) = (0.0, 0L);
+        for (; !exit.IsCompleted; await Task.WhenAny(exit, Task.Delay(50)))
+        {
+            try
+            {
+                process.Refresh();
+                (cpu, peak) = (process.TotalProcessorTime.TotalSeconds, Math.Max(peak, process.PeakWorkingSet64));
+            }
+            catch (Exception ended) when (ended is InvalidOperationException or System.ComponentModel.Win32Exception)
+            {
+                // It ended just now, and the last reading stands.
+            }
+        }
+
+        return process.ExitCode is 0 or 75
+            ? new Measured(campaign, JsonElement.Parse(await output), clock.Elapsed.TotalSeconds, cpu, WorkersCpu() - before, peak)
+            : throw new InvalidOperationException($"'tailsplit run {string.Join(' ', arguments)}' exited with {process.ExitCode}.");
+    }
+
+    /// <summary>A count of replicates with which a run of the example takes one thread about this long.</summary>
+    public async Task<int> ReplicatesForAsync(string[] problem, double seconds)
+    {
+        var trial = await RunAsync([.. problem, "--threads", "1", "--replicates", "10000000", "--max-time", "6s"]);
+        var pilotEnd = Logged(trial.Campaign, "So far")[0].GetProperty("CpuSeconds").GetDouble();
+        return Math.Max(8, (int)(trial.Replicates * seconds / Math.Max(0.1, trial.Cpu - pilotEnd)));
+    }
+
+    public void Dispose()
+    {
+        foreach (var worker in workers)
+        {
+            worker.Kill();
+            worker.WaitForExit();
+            worker.Dispose();
+        }
+
+        root.Delete(recursive: true);
+    }
+
+    private static Process Start(string[] arguments)
+    {
+        var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Tailsplit.Cli.dll"), .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
+        process.BeginErrorReadLine();
+        return process;
+    }
+
+    private double WorkersCpu() => workers.Sum(worker => worker.TotalProcessorTime.TotalSeconds);
+}
+
+/// <summary>One run of the program. The memory is the most that was resident.</summary>
+internal sealed record Measured(string Campaign, JsonElement Result, double Seconds, double Cpu, double WorkersCpu, long PeakBytes)
+{
+    public int Replicates => Result.GetProperty("replicates").GetArrayLength();
+
+    public double Estimate => Result.GetProperty("estimate").GetDouble();
+}
