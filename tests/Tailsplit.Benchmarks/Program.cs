@@ -1,4 +1,5 @@
 using Tailsplit.Benchmarks;
+using Tailsplit.Benchmarks.Clusters;
 
 (string Name, string Summary, Func<string[], Task> Run)[] commands =
 [
@@ -7,6 +8,11 @@ using Tailsplit.Benchmarks;
     ("calibrate", "bias and interval coverage of every method over 400 seeds, and runs that are set up to mislead: [TABLE]... [--write]", Calibrate.RunAsync),
     ("validate", "the papers' tables beside ours: [TABLE]... [--write]", Validate.RunAsync),
     ("validation-page", "both of those, written into docs/validation.md: [TABLE]...", ValidationPage.RunAsync),
+    ("threads", "two threads over one, and the actors' CPU time: [SECONDS [EXAMPLE[:name=value]...]]", ThreadScaling.RunAsync),
+    ("workers", "two worker processes over one: [SECONDS [EXAMPLE[:name=value]]]", WorkerScaling.RunAsync),
+    ("checkpoints", "the share of a run that checkpoints take: [SECONDS]", CheckpointCost.RunAsync),
+    ("population", "memory and the coordinator's traffic for one large replicate: [PARTICLES...]", PopulationSize.RunAsync),
+    ("messages", "the coordinator's CPU time for each message and replicate: [SECONDS]", MessageCost.RunAsync),
 ];
 
 if (args is [var name, .. var rest] && commands.FirstOrDefault(command => command.Name == name).Run is { } run)

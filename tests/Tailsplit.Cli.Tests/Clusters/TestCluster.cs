@@ -10,7 +10,7 @@ namespace Tailsplit.Cli.Tests.Clusters;
 internal sealed class TestCluster : IDisposable
 {
     /// <summary>Only there to end a test that hangs.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(double.TryParse(Environment.GetEnvironmentVariable("PAT"), out var m) ? m : 3);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("tailsplit cluster ");
     private readonly List<NodeProcess> processes = [];
