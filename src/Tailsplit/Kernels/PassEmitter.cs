@@ -25,16 +25,18 @@ internal sealed unsafe class PassEmitter
         (element, laneStart, elementStart) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
     }
 
-    public static Action<nint, nint> Compile(Frame frame, Instruction[] pass)
+    public static Pass Compile(Frame frame, Instruction[] pass)
     {
         // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
-        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
+        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
         new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
-        return method.CreateDelegate<Action<nint, nint>>(frame);
+        return method.CreateDelegate<Pass>(frame);
     }
 
     private void Emit(Instruction[] pass)
     {
+        var phase = il.DefineLabel();
+        il.MarkLabel(phase);
         foreach (var reduction in pass.Where(each => each.Node.Op == Op.Reduce))
         {
             EmitIdentity(reduction);
@@ -61,6 +63,12 @@ internal sealed unsafe class PassEmitter
 
             Array.ForEach(pass, EmitInstruction);
         }));
+        il.Emit(OpCodes.Ldarg_2);
+        EmitOffset(1);
+        il.Emit(OpCodes.Starg_S, (byte)2);
+        il.Emit(OpCodes.Ldarg_2);
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Blt, phase);
         il.Emit(OpCodes.Ret);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Stages;
@@ -21,6 +22,7 @@ internal readonly struct CruiseRoute(Walker walker, int steps, Block? entries, S
         return particle.Step + steps;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Attend(ref Particle particle, int index, int lane)
     {
         var (lanes, marks) = (walker.Lanes, walker.Judge(lane));
@@ -70,6 +72,7 @@ internal readonly struct FinishRoute(Walker walker, StreamKey key) : IRoute
         return walker.Patience(particle);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Attend(ref Particle particle, int index, int lane)
     {
         if (walker.Judge(lane) != Marks.Ended)

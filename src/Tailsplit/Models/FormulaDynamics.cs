@@ -91,33 +91,39 @@ internal sealed class FormulaDynamics : IDynamics
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(uint lanes, int phase, CancellationToken cancellation)
+    public void Step(uint lanes, (int First, int End) phases, CancellationToken cancellation)
     {
-        if (phase == 0)
+        if (phases.First == 0)
         {
             stepSupply.Bank.Fill();
         }
 
-        if (substeps == 1)
+        if (euler is null)
         {
-            euler?.Run(phase);
+            this.lanes.Observe(phases.First, phases.End);
+            return;
         }
-        else
+
+        for (var phase = phases.First; phase < phases.End; phase++)
         {
-            prepare!.Run();
-            for (var left = substeps; left > 0; left -= wiener.Phases)
+            if (substeps == 1)
             {
-                wiener.Fill();
-                for (int substep = 0, end = Math.Min(left, wiener.Phases); substep < end; substep++)
+                euler.Run(phase, phase + 1);
+            }
+            else
+            {
+                prepare!.Run();
+                for (var left = substeps; left > 0; left -= wiener.Phases)
                 {
-                    euler!.Run(substep);
+                    wiener.Fill();
+                    euler.Run(0, Math.Min(left, wiener.Phases));
                 }
+
+                commit!.Run();
             }
 
-            commit!.Run();
+            this.lanes.Observe();
         }
-
-        this.lanes.Observe(phase);
     }
 
     public void Load(int lane, byte[] payload, bool branched) => throw new NotSupportedException();

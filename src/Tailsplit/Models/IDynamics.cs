@@ -13,8 +13,8 @@ internal interface IDynamics : IDisposable
     /// <summary>Draws first states.</summary>
     void Start(uint lanes, CancellationToken cancellation);
 
-    /// <summary>Takes one observed step, the burst's <paramref name="phase"/>-th, and ends with <see cref="PathLanes.Observe"/>.</summary>
-    void Step(uint lanes, int phase, CancellationToken cancellation);
+    /// <summary>Takes these observed steps of a burst, and ends each with <see cref="PathLanes.Observe"/>.</summary>
+    void Step(uint lanes, (int First, int End) phases, CancellationToken cancellation);
 
     /// <summary>Called only if there are payloads.</summary>
     void Load(int lane, byte[] payload, bool branched);

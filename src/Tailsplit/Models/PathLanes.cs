@@ -114,7 +114,7 @@ internal sealed class PathLanes
         Variables.Length > Node.LongestBundle ? State.Slice(first, count) : Node.Bundle(Enumerable.Range(first, count).Select(element => (Node)State.Slice(element)));
 
     /// <summary>Counts a step, and reads the states that it led to.</summary>
-    public void Observe(int phase = 0) => observe.Run(phase);
+    public void Observe(int firstPhase = 0, int endPhase = 1) => observe.Run(firstPhase, endPhase);
 
     /// <summary>Reads the score, measure, target and stop from the states as they stand.</summary>
     public void Inspect() => inspect.Run();

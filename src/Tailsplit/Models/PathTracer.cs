@@ -37,7 +37,7 @@ internal static class PathTracer
             for (var step = 0; step < leg.Steps; step++)
             {
                 lanes.Resume(0);
-                dynamics.Step(1, step % dynamics.Burst, CancellationToken.None);
+                dynamics.Step(1, (step % dynamics.Burst, (step % dynamics.Burst) + 1), CancellationToken.None);
                 if (--left % every == 0)
                 {
                     Record();

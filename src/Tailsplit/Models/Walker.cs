@@ -34,7 +34,7 @@ internal sealed class Walker
         (Horizon, cycles) = (problem.Event.HorizonSteps ?? int.MaxValue, problem.Kind == EventKind.SteadyState);
         var stepCost = (double)problem.Timing.Substeps * problem.Columns.Count * (hasPayloads ? 50 : 1);
         longestLeg = problem.IsCostly ? 100_000 : (int)Math.Max(100_000, 3e7 / stepCost);
-        visitPeriod = hasPayloads ? 1 : (int)(1000 / (stepCost + 3)) | 1;
+        visitPeriod = hasPayloads ? 1 : (int)(2000 / (stepCost + 3)) | 1;
     }
 
     public PathLanes Lanes { get; }
@@ -74,11 +74,13 @@ internal sealed class Walker
             }
 
             cancellation.ThrowIfCancellationRequested();
-            for (var phase = 0; phase < burst; phase++)
+            for (int phase = 0, end; phase < burst; phase = end)
             {
-                var counted = untilVisit-- == 0 ? lanes.Moving.Signs() : 0;
-                dynamics.Step(active, phase, cancellation);
-                if (untilVisit < 0)
+                // A step whose visits are counted is taken alone.
+                var counted = untilVisit == 0 ? lanes.Moving.Signs() : 0;
+                end = phase + (int)Math.Clamp(untilVisit, 1, burst - phase);
+                dynamics.Step(active, (phase, end), cancellation);
+                if ((untilVisit -= end - phase) < 0)
                 {
                     untilVisit = visitPeriod - 1;
                     CountVisits(counted, grid!, visits!);

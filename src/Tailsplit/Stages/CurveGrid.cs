@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tailsplit.Stages;
 
 /// <summary>The thresholds of the tail curve, rising, on the scale on which the measure grows towards the event.</summary>
@@ -6,6 +8,7 @@ namespace Tailsplit.Stages;
 internal sealed record CurveGrid(double[] Points, bool Strict)
 {
     /// <summary>How many thresholds the measure passes; none if it is NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Bin(double measure)
     {
         var reached = Strict ? Math.BitDecrement(measure) : measure;

@@ -19,7 +19,7 @@ internal sealed class PluginDynamics(PathLanes lanes, Plugin plugin) : IDynamics
 
     public void Start(uint mask, CancellationToken cancellation) => Move(mask, starting: true, cancellation);
 
-    public void Step(uint mask, int phase, CancellationToken cancellation)
+    public void Step(uint mask, (int First, int End) phases, CancellationToken cancellation)
     {
         Move(mask, starting: false, cancellation);
         lanes.Observe();
