@@ -36,6 +36,27 @@ public static class Report
         }
     }
 
+    /// <summary>Makes a small report in memory, so that the code is compiled when the real one is wanted.</summary>
+    internal static void Rehearse()
+    {
+        var interval = new Interval(0.1, 0.3);
+        var result = new Result
+        {
+            Status = RunStatus.Done,
+            Method = "qms",
+            Seed = 0,
+            Estimate = 0.2,
+            Log10Estimate = -0.7,
+            Interval = interval,
+            Replicates = [0.1, 0.3],
+            Levels = [new(1, 0.2)],
+            Curve = [new(1, 0.2, interval, null, null), new(2, 0.1, interval, null, null)],
+            Sample = new(["x", "y"], [new(0, 1, null, [1, 2])], []),
+        };
+        ReportPage.Render(result, new Provenance("", ""), CurveFigures.Tail(result), null);
+        _ = (NetCdfExport.Curve(result), CsvExport.Samples(result.Sample), result.ToJson());
+    }
+
     private static void WritePage(Result result, Provenance provenance, OutputFolder output)
     {
         var tail = CurveFigures.Tail(result);

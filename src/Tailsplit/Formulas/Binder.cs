@@ -6,15 +6,23 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
     private const int DeepestTerm = 600;
     private const int LongestPlainChain = 32;
 
+    private int[]? sizesBeside;
+
     public static string Describe(Term term) =>
         term.Columns > 0 ? $"a {term.Size / term.Columns} x {term.Columns} matrix" : term.Size == 0 ? "a number" : $"a vector of {term.Size}";
 
     /// <summary>Puts numbers end to end as a vector, or constant vectors as a matrix's rows.</summary>
-    public static Term List(Term[] items, Place place)
+    public static Term List(Scope scope, Term[] items, Place place)
     {
         if (items.Length == 0)
         {
             throw place.Error("this list is empty.");
+        }
+
+        scope.Spend(items.Sum(item => (long)item.Size), place);
+        if (items.Length > Scope.LargestVector)
+        {
+            throw place.Error("this list is longer than the limit of 100,000 numbers.");
         }
 
         if (items.All(item => item.Size == 0))
@@ -49,11 +57,11 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
             NumberSyntax number => double.IsFinite(number.Value) ? number.Value : throw formula.At(number).Error("this number is too large."),
             NameSyntax name => Resolve(name),
             GroupSyntax group => Bind(group.Inner),
-            PrefixSyntax prefix => Term.Apply(prefix.Operator, Bind(prefix.Operand)),
+            PrefixSyntax prefix => Term.Apply(prefix.Operator, Paid(prefix, Bind(prefix.Operand))),
             ChainSyntax chain => BindChain(chain),
-            ListSyntax list => List(BindAll(list.Items), formula.At(list)),
+            ListSyntax list => List(scope, BindAll(list.Items), formula.At(list)),
             IndexSyntax index => index.Indices.Length == 0 ? throw formula.At(index).Error("an index is missing.") : index.Indices.Aggregate(Bind(index.Target), Index),
-            CallSyntax call => new FunctionCall(formula, call, BindAll(call.Arguments)).Bind(),
+            CallSyntax call => new FunctionCall(scope, formula, call, Paid(call, BindAll(call.Arguments))).Bind(),
             _ => throw new ArgumentOutOfRangeException(nameof(syntax)),
         };
         return term.Depth <= DeepestTerm ? term : throw formula.At(syntax).Error("with its names written out, this formula is deeper than the limit of 600 operations.");
@@ -66,8 +74,16 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
         PrefixSyntax prefix => NamesIn(prefix.Operand),
         ChainSyntax chain => NamesIn(chain.First).Concat(chain.Others.SelectMany(other => NamesIn(other.Operand))),
         CallSyntax call => call.Arguments.SelectMany(NamesIn),
+        IndexSyntax { Target: NameSyntax vector, Indices: [NameSyntax { Name: "i" }] } => [vector],
         _ => [],
     };
+
+    /// <summary>Counts the work on some operands before it is done.</summary>
+    private Term[] Paid(Syntax operation, params Term[] operands)
+    {
+        scope.Spend(Math.Max(1L, operands.Length - 1) * operands.Select(operand => operand.Length).DefaultIfEmpty().Max(), formula.At(operation));
+        return operands;
+    }
 
     private Term[] BindAll(Syntax[] items)
     {
@@ -89,10 +105,11 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
         {
             "pi" or "\u03C0" => Math.PI,
             "inf" => double.PositiveInfinity,
-            "i" => Term.Vector([.. Enumerable.Range(1, IndexSize(place)).Select(index => (double)index)]),
+            "i" => scope.Indices(IndexSize(place)),
             "t" or "dt" when scope.Step is null => throw place.Error($"'{name.Name}' belongs to a process, and this problem has no [state]."),
             "t" => Term.Time,
-            "dt" => scope.Step!(),
+            "dt" => scope.ResolveStep(place),
+            "e" => throw place.Error("unknown name 'e'. For a power of Euler's number, write exp(x)."),
             _ => throw place.Error($"unknown name '{name.Name}'.{Place.Suggest(name.Name, scope.Names.Append("pi"))}"),
         };
     }
@@ -106,14 +123,15 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
             return range.Size;
         }
 
-        var sizes = NamesIn(formula.Syntax).Where(name => scope.Has(name.Name)).Select(Resolve).Where(term => term.Size > 0 && term.Columns == 0).Select(term => term.Size);
-        return sizes.Distinct().ToArray() is [var size] ? size : throw place.Error("'i' is the index of a vector, and there is no one vector here. Is a 'size' missing?");
+        sizesBeside ??= [.. NamesIn(formula.Syntax).Where(name => scope.Has(name.Name)).Select(Resolve).Where(term => term.Size > 0 && term.Columns == 0).Select(term => term.Size).Distinct()];
+        return sizesBeside is [var size] ? size : throw place.Error("'i' is the index of a vector, and there is no one vector here. Is a 'size' missing?");
     }
 
     private Term BindChain(ChainSyntax chain)
     {
         var place = formula.At(chain);
         (Fn Operator, Term Operand)[] links = [(chain.Others[0].Operator, Bind(chain.First)), .. chain.Others.Select(other => (other.Operator, Bind(other.Operand)))];
+        Paid(chain, Array.ConvertAll(links, link => link.Operand));
         if (links[0].Operator is >= Fn.Less and <= Fn.NotEqual)
         {
             // a < b < c means what it does on paper.
@@ -151,10 +169,16 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
     private Term Index(Term target, Syntax syntax)
     {
         var (index, place) = (Bind(syntax), formula.At(syntax));
+        scope.Spend(index.Length + target.Columns, place);
         var count = target.Columns > 0 ? target.Size / target.Columns : target.Size;
         if (count == 0)
         {
             throw place.Error("only a vector can be indexed, and this is a number.");
+        }
+
+        if (index.Columns > 0)
+        {
+            throw place.Error("an index must be a number or a list, not a matrix.");
         }
 
         if (index.Values is null)
@@ -164,7 +188,7 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
 
         if (index.Values.Where(value => !(double.IsInteger(value) && value >= 1 && value <= count)).ToArray() is [var wrong, ..])
         {
-            throw place.Error($"index {Place.Number(wrong)} is not one of 1 to {count}.{(index.Size > 0 ? " For neighbours, use shift(x, k)." : "")}");
+            throw place.Error($"index {Place.Number(wrong)} is not one of 1 to {count}.{(index.Size > 0 ? " For neighbours, use shift(x, k)." : wrong == 0 ? " Elements count from 1." : "")}");
         }
 
         var picks = Array.ConvertAll(index.Values, value => (int)value - 1);

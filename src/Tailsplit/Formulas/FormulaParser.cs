@@ -26,6 +26,7 @@ internal static class FormulaParser
         }
 
         var text = Typography.Plain(formula.Text);
+        Typography.RefuseAmbiguous(formula);
         CheckBrackets(formula, text);
         var result = Whole.Parse(text);
         return result.Success ? result.Value : throw Explain(formula, text, (int)result.Error!.ErrorOffset);
@@ -99,6 +100,7 @@ internal static class FormulaParser
     private static void CheckBrackets(Formula formula, string text)
     {
         var open = new Stack<(int At, int Depth)>();
+        var before = '(';
         for (int at = 0, depth = 0; at < text.Length; at++)
         {
             var (letter, floor) = (text[at], open.TryPeek(out var last) ? last.Depth + 1 : 0);
@@ -115,11 +117,12 @@ internal static class FormulaParser
             {
                 depth++;
             }
-            else if ("*/,<>=".Contains(letter) || (letter is '+' or '-' && text.AsSpan(0, at).TrimEnd("+- \t\n") is [.., not ('^' or '*' or 'e' or 'E')]))
+            else if ("*/,<>=".Contains(letter) || (letter is '+' or '-' && before is not ('^' or '*' or 'e' or 'E')))
             {
                 depth = floor;
             }
 
+            before = letter is '+' or '-' || char.IsWhiteSpace(letter) ? before : letter;
             if (depth > DeepestNesting)
             {
                 throw formula.At(at, 1).Error("this formula nests deeper than the limit of 64. Name its parts in [let].");
@@ -147,8 +150,16 @@ internal static class FormulaParser
             '&' => "write 'and'.",
             '|' => "write 'or', or abs(x) for an absolute value.",
             '!' => "write 'not', or '!=' to compare.",
+            '%' => "write a percentage as a fraction, such as 0.05, and a remainder as mod(a, b).",
+            '?' => "write if(condition, a, b).",
+            '@' => "write matmul(A, x).",
+            ':' => "there are no ranges. Pick elements with a list, as in x[[1, 2, 3]].",
+            '>' when at > 0 && text[at - 1] == '<' => "write '!='.",
+            '\u221A' => "write sqrt(x).",
+            '\u2211' => "write sum(x).",
+            '\u221E' => "write 'inf'.",
             var next when afterValue && (ContinuesName(next) || next == '(') => "an operator is missing here. A product needs '*'.",
-            var next => $"'{next}' was not expected here.",
+            _ => Typography.Unexpected(text, at),
         });
     }
 }

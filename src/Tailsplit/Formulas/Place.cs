@@ -11,11 +11,15 @@ namespace Tailsplit.Formulas;
 internal sealed record Place(string Origin, string Text, int Start, int Length)
 {
     private const int Margin = 60;
+    private const int LongestCause = 600;
 
     public string Excerpt => Text.Substring(Start, Length);
 
     /// <summary>The line on which the stretch begins.</summary>
     public string Line => Text[LineStart..(Text.IndexOf('\n', Start) is >= 0 and var end ? end : Text.Length)];
+
+    /// <summary>Where on that line, counted from 0.</summary>
+    public int Column => Start - LineStart;
 
     private int LineStart => Start == 0 ? 0 : Text.LastIndexOf('\n', Start - 1) + 1;
 
@@ -29,7 +33,8 @@ internal sealed record Place(string Origin, string Text, int Start, int Length)
             .Where(candidate => Math.Abs(candidate.Length - word.Length) <= allowed)
             .Select(candidate => (Name: candidate, Distance: Levenshtein.Distance(candidate.ToUpperInvariant(), word.ToUpperInvariant())))
             .Where(candidate => candidate.Distance <= allowed)
-            .OrderBy(candidate => candidate.Distance);
+            .OrderBy(candidate => candidate.Distance)
+            .ThenByDescending(candidate => candidate.Name.AsSpan().CommonPrefixLength(word));
         return closest.Select(candidate => $" Did you mean '{candidate.Name}'?").FirstOrDefault("");
     }
 
@@ -43,13 +48,15 @@ internal sealed record Place(string Origin, string Text, int Start, int Length)
 
     public ProblemException Error(string cause)
     {
-        var (line, column) = (Line, Start - LineStart);
+        var (line, column) = (Line, Column);
         var from = Math.Max(0, column - Margin);
         var shown = line[from..Math.Min(line.Length, column + Margin)];
         var marks = new string(' ', column - from) + new string('^', Math.Clamp(Length, 1, Math.Max(1, shown.Length - (column - from))));
         var number = Text.AsSpan(0, Start).Count('\n') + 1;
-        return new ProblemException(FormattableString.Invariant($"{Printable(Origin)}:{number}:{column + 1}: {Printable(cause)}\n  {Printable(shown)}\n  {marks}"));
+        var where = Origin.StartsWith("--", StringComparison.Ordinal) ? Origin : FormattableString.Invariant($"{Origin}:{number}:{column + 1}");
+        return new ProblemException($"{Printable(where)}: {Printable(cause)}{(shown.Length == 0 ? "" : $"\n  {Printable(shown)}\n  {marks}")}");
     }
 
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    private static string Printable(string text) =>
+        string.Concat((text.Length > LongestCause ? $"{text[..(LongestCause / 2)]}...{text[^(LongestCause / 2)..]}" : text).Select(letter => char.IsControl(letter) ? ' ' : letter));
 }

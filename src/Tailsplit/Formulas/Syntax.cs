@@ -1,7 +1,10 @@
 namespace Tailsplit.Formulas;
 
 /// <summary>A formula as it was written. Positions count from the formula's first character.</summary>
-internal abstract record Syntax(int Start, int End);
+internal abstract record Syntax(int Start, int End)
+{
+    public Syntax Ungrouped => this is GroupSyntax group ? group.Inner.Ungrouped : this;
+}
 
 internal sealed record NumberSyntax(double Value, int Start, int End) : Syntax(Start, End);
 

@@ -98,7 +98,11 @@ internal sealed class Term
 
     public Term Gather(int[] picks) => new Term(Fn.Gather, picks.Length, [this]) { Picks = picks }.Folded();
 
-    public Term Element(int index) => Size == 0 ? this : new Term(Fn.Gather, 0, [this]) { Picks = [index] }.Folded();
+    /// <summary>One element. That of a comparison is a comparison too, so that its sides can still give a score.</summary>
+    public Term Element(int index) => Size == 0 ? this
+        : Bare.Fn is >= Fn.Less and <= Fn.NotEqual ? Apply(Bare.Fn, Array.ConvertAll(Bare.Arguments, side => side.Pick(index)))
+        : Fn is >= Fn.And and <= Fn.Not ? Apply(Fn, Array.ConvertAll(Arguments, part => part.Element(index)))
+        : Pick(index);
 
     public double ValueAt(int element) => Values![Size == 0 ? 0 : element];
 
@@ -118,6 +122,8 @@ internal sealed class Term
             }
         }
     }
+
+    private Term Pick(int index) => Size == 0 ? this : new Term(Fn.Gather, 0, [this]) { Picks = [index] }.Folded();
 
     private Term Folded()
     {

@@ -5,7 +5,8 @@ namespace Tailsplit.Problems;
 /// <summary>A value in the problem file, with its place.</summary>
 internal abstract record Entry(Place Place)
 {
-    public Table AsTable(string what) => this as Table ?? throw Place.Error($"{what} must be a table of keys and values.");
+    public Table AsTable(string what, string? example = null) =>
+        this as Table ?? throw Place.Error($"{what} must be a table of keys and values{(example is null ? "" : $", such as {example}")}.");
 
     public string AsText(string what) => (this as TextEntry)?.Text ?? throw Place.Error($"{what} must be text in quotes.");
 
@@ -23,7 +24,7 @@ internal abstract record Entry(Place Place)
     {
         NumberEntry number => number.Value,
         TextEntry text => scope.Bind(text.Formula, range),
-        ListEntry list => Binder.List([.. list.Items.Select(item => item.Bind(scope, range))], Place),
+        ListEntry list => Binder.List(scope, [.. list.Items.Select(item => item.Bind(scope, range))], Place),
         _ => throw Place.Error("a number, a list or a formula in quotes must stand here."),
     };
 

@@ -41,16 +41,13 @@ internal sealed record Measure(Term Value, double Threshold, int Sign, bool Stri
             return null;
         }
 
-        var syntax = formula.Syntax;
-        while (syntax is GroupSyntax group)
+        // One element of a vector of comparisons has no sides of its own to quote.
+        if (formula.Syntax.Ungrouped is not ChainSyntax chain)
         {
-            syntax = group.Inner;
+            return null;
         }
 
-        // A target that is only a name from [let] has no sides of its own to quote.
-        var (leftText, rightText) = syntax is ChainSyntax chain
-            ? (formula.TextOf(chain.First), formula.TextOf(chain.Others[0].Operand))
-            : (left.Name ?? "the left side", right.Name ?? "the right side");
+        var (leftText, rightText) = (formula.TextOf(chain.First), formula.TextOf(chain.Others[0].Operand));
         var sign = comparison.Fn is Fn.Greater or Fn.GreaterOrEqual ? 1 : -1;
         var (value, threshold, text) = (left, right) switch
         {

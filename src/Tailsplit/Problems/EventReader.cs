@@ -5,7 +5,8 @@ namespace Tailsplit.Problems;
 /// <summary>Reads <c>[event]</c> and <c>[observe]</c>.</summary>
 /// <param name="scope">The problem's names.</param>
 /// <param name="timing">Null for a static problem.</param>
-internal sealed class EventReader(Scope scope, Timing? timing)
+/// <param name="named">The <c>[let]</c> table.</param>
+internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
 {
     private const int MostObserved = 1_000;
 
@@ -15,13 +16,18 @@ internal sealed class EventReader(Scope scope, Timing? timing)
     public Event Read(Table table, ProblemSource source)
     {
         table.Allow("[event]", "target", "kind", "stop", "horizon", "importance", "recurrence");
-        var word = table["kind"]?.AsWord("kind", ["hit", "steady-state", "time-average"]) ?? (timing is null ? "static" : "hit");
+        var word = timing is null ? "static" : table["kind"]?.AsWord("kind", ["hit", "steady-state", "time-average"]) ?? "hit";
         var kind = timing is null ? EventKind.Static : word == "hit" ? EventKind.Hit : word == "steady-state" ? EventKind.SteadyState : EventKind.TimeAverage;
         RefuseUnused(table, kind, word);
 
         var targetEntry = table.Require("target", "[event]");
         var (target, targetText) = Condition(targetEntry, "target");
-        var measure = Measure.Of(target, ((TextEntry)targetEntry).Formula);
+        var measure = Measure.Of(target, WrittenOut(((TextEntry)targetEntry).Formula));
+        if (measure is { Threshold: var limit } && !double.IsFinite(limit))
+        {
+            throw targetEntry.Place.Error("the target's threshold must be finite.");
+        }
+
         if (measure is null && (kind == EventKind.TimeAverage || source.Threshold is not null))
         {
             throw targetEntry.Place.Error($"for a {(source.Threshold is null ? "time average" : "threshold search")} the target must be one comparison, such as \"x >= 2\".");
@@ -86,6 +92,10 @@ internal sealed class EventReader(Scope scope, Timing? timing)
                 : $"'{ignored.Key}' has no meaning for a {word} event.");
         }
     }
+
+    /// <summary>The formula that a name from <c>[let]</c> stands for, so that a target's sides can be quoted.</summary>
+    private Formula WrittenOut(Formula formula) =>
+        formula.Syntax.Ungrouped is NameSyntax name && named?.Members.GetValueOrDefault(name.Name)?.Value is TextEntry text ? WrittenOut(text.Formula) : formula;
 
     private Event WithImportance(Event found, Entry? entry) => entry?.AsText("importance").Trim().ToLowerInvariant() switch
     {

@@ -11,12 +11,21 @@ namespace Tailsplit.Problems;
 /// <param name="Score">Its normal score, after any copula.</param>
 internal sealed record RandomVariable(string Name, string Law, int Offset, int Size, Term Value, Term Score)
 {
-    public const int LargestVector = 100_000;
     private const int LargestCorrelated = 2_000;
+
+    private static readonly Dictionary<string, string> OtherNames = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["gaussian"] = "'normal'",
+        ["t"] = "'student-t'",
+        ["pareto"] = "'generalized-pareto'",
+        ["gpd"] = "'generalized-pareto'",
+        ["chi-squared"] = "'gamma', with shape = df / 2 and scale = 2",
+        ["binomial"] = "the sum of a 'bernoulli' variable with a 'size'",
+    };
 
     public int Length => Math.Max(Size, 1);
 
-    public static int ReadSize(Table table, Scope scope) => table["size"]?.Whole(scope, "size", 1, LargestVector) ?? 0;
+    public static int ReadSize(Table table, Scope scope) => table["size"]?.Whole(scope, "size", 1, Scope.LargestVector) ?? 0;
 
     /// <summary>A number or a vector of the variable's own size.</summary>
     public static Term ReadSized(Entry entry, Scope scope, string what, int size)
@@ -59,7 +68,13 @@ internal sealed record RandomVariable(string Name, string Law, int Offset, int S
             table.Allow($"'{name}'", [.. common, .. Distribution.All.SelectMany(each => each.Arguments).Select(argument => argument.Name).Distinct()]);
         }
 
-        var word = table.Require("distribution", $"the random variable '{name}'").AsWord("distribution", [.. Distribution.All.Select(each => each.Name).Distinct()]);
+        var entry = table.Require("distribution", $"the random variable '{name}'");
+        if (OtherNames.TryGetValue(entry.AsText("distribution").Trim(), out var ours))
+        {
+            throw entry.Place.Error($"unknown distribution '{entry.AsText("distribution")}'. Use {ours}.");
+        }
+
+        var word = entry.AsWord("distribution", [.. Distribution.All.Select(each => each.Name).Distinct()]);
         var forms = Distribution.All.Where(each => each.Name == word).ToArray();
         table.Allow($"the {word} variable '{name}'", [.. common, .. forms.SelectMany(form => form.Arguments).Select(argument => argument.Name).Distinct()]);
         var given = table.Members.Count - common.Count(key => table[key] is not null);
@@ -87,6 +102,12 @@ internal sealed record RandomVariable(string Name, string Law, int Offset, int S
     {
         const double Tolerance = 1e-9;
         var matrix = entry.Constant(scope, "correlation");
+        if (matrix is { Size: 0, Values: [var shared] } && size is > 1 and <= LargestCorrelated)
+        {
+            matrix = Term.Vector([.. Enumerable.Range(0, size * size).Select(at => at / size == at % size ? 1 : shared)], size);
+        }
+
+        scope.Spend(matrix.Size, entry.Place);
         if (size is 0 or > LargestCorrelated || matrix.Columns != size || matrix.Size != size * size)
         {
             throw entry.Place.Error(size is 0 or > LargestCorrelated

@@ -33,7 +33,8 @@ internal static class TextFile
     {
         // Without a byte-order mark, UTF-16 shows in the zero half of its ASCII characters.
         var zeros = bytes.Take(400).Index().Where(each => each.Item == 0).Select(each => each.Index % 2).ToArray();
-        var fallback = zeros.Length > Math.Min(bytes.Length, 400) / 4 ? (zeros.Average() > 0.5 ? Encoding.Unicode : Encoding.BigEndianUnicode)
+        var fallback = bytes is [0xFF, 0xFE, 0, 0, ..] ? Encoding.UTF32
+            : zeros.Length > Math.Min(bytes.Length, 400) / 4 ? (zeros.Average() > 0.5 ? Encoding.Unicode : Encoding.BigEndianUnicode)
             : System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8
             : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         using var reader = new StreamReader(new MemoryStream(bytes), fallback, detectEncodingFromByteOrderMarks: true);

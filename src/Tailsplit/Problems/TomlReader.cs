@@ -25,7 +25,7 @@ internal sealed class TomlReader(Place file)
         var document = SyntaxParser.Parse(TomlDisguise.Apply(file), file.Origin, validate: false);
         if (document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } fault)
         {
-            throw Explain(file.Part(fault.Span.Offset, 1), fault.Message);
+            throw TomlFaults.Explain(file.Part(fault.Span.Offset, 1), fault.Message);
         }
 
         var root = new Table(file.Part(0, 0));
@@ -43,17 +43,6 @@ internal sealed class TomlReader(Place file)
         }
 
         return root;
-    }
-
-    private static ProblemException Explain(Place place, string message)
-    {
-        var line = place.Line;
-        var value = line[(line.IndexOf('=') + 1)..];
-        return place.Error(
-            Typography.TightComma(line) >= 0 && !line.Contains('[') ? Typography.DecimalCommaAdvice
-            : !line.Contains('=') ? $"this line is not valid TOML: {message}"
-            : value.Contains(" .", StringComparison.Ordinal) || value.Contains("-.", StringComparison.Ordinal) ? "a number needs a digit before its point, as in 0.5."
-            : $"this is not valid TOML: {message}. Formulas and words go in quotes.");
     }
 
     private static Table Descend(Table table, IEnumerable<(string Text, Place Place)> keys)
@@ -106,7 +95,7 @@ internal sealed class TomlReader(Place file)
                 Entry[] items = [.. array.Items.Select(item => Convert(item.Value!))];
                 var spans = array.Items.Select(item => At(item.Value!)).ToArray();
                 var separators = spans.Zip(spans.Skip(1), (before, after) => file.Text[(before.Start + before.Length)..after.Start]).ToArray();
-                return items.All(item => item is NumberEntry) && !place.Excerpt.Contains('\n') && Typography.MixesCommas([.. spans.Select(span => span.Excerpt)], separators)
+                return items.All(item => item is NumberEntry) && Typography.MixesCommas([.. spans.Select(span => span.Excerpt)], separators)
                     ? throw place.Error(Typography.DecimalCommaAdvice)
                     : new ListEntry(items, place);
             case InlineTableSyntax inline:
