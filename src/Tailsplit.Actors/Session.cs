@@ -30,7 +30,8 @@ internal sealed class Session : IDisposable
     public async Task<Result> RunAsync(Ledger ledger, Campaign? campaign)
     {
         using var log = Logs.Create(campaign?.LogFile, options.Notify);
-        var run = NewRun(ledger, campaign, log);
+        using var workspace = Housekeeping.Open(ledger.Problem, campaign, options, log);
+        var run = NewRun(ledger, campaign, log) with { Problem = ledger.Problem.At(workspace) };
         log.Debug("Tailsplit {Release} starts with seed {Seed} on {Threads} threads", Engine.Release, run.Seed, options.LocalThreads);
         foreach (var damage in ledger.Damage)
         {
@@ -61,8 +62,9 @@ internal sealed class Session : IDisposable
     public async Task<T> StudyAsync<T>(Ledger ledger, Func<ITrials, Task<T>> study)
     {
         using var log = Logs.Create(null, options.Notify);
+        using var workspace = Housekeeping.Open(ledger.Problem, null, options, log);
         Task<T>? finding = null;
-        await CoordinateAsync(NewRun(ledger, null, log), ledger, async trials =>
+        await CoordinateAsync(NewRun(ledger, null, log) with { Problem = ledger.Problem.At(workspace) }, ledger, async trials =>
         {
             await (finding = study(trials)).ConfigureAwait(false);
             return null;

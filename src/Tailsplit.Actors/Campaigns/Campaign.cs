@@ -34,6 +34,9 @@ internal sealed class Campaign : IDisposable
 
     public TimeSpan? CheckpointEvery => manifest.CheckpointEvery;
 
+    /// <summary>Told of each checkpoint once it is durable, and whether it completes the campaign.</summary>
+    public Action<Checkpoint, bool>? Committed { get; set; }
+
     public string LogFile => Path.Combine(layout.Logs, $"{epoch:D6}.jsonl");
 
     public static Campaign Create(string folder, Manifest manifest)
@@ -89,6 +92,7 @@ internal sealed class Campaign : IDisposable
         {
             before.GetAwaiter().GetResult();
             Guard(() => Publish(Store(checkpoint)));
+            Committed?.Invoke(checkpoint, false);
             then();
         },
         TaskScheduler.Default);
@@ -99,7 +103,8 @@ internal sealed class Campaign : IDisposable
         committing.GetAwaiter().GetResult();
         Guard(() =>
         {
-            var last = Store(ledger.TakeCheckpoint(result.Seconds)) with { Status = result.Status, Message = result.Message };
+            var checkpoint = ledger.TakeCheckpoint(result.Seconds);
+            var last = Store(checkpoint) with { Status = result.Status, Message = result.Message };
             NewFile.Write(layout.Result, Encoding.UTF8.GetBytes(result.ToJson() + "\n"));
             File.Delete(layout.Progress);
             Files.SyncFolder(layout.Folder);
@@ -110,6 +115,7 @@ internal sealed class Campaign : IDisposable
             }
 
             Publish(last);
+            Committed?.Invoke(checkpoint, ledger.IsComplete);
         });
     }
 

@@ -104,7 +104,7 @@ internal sealed class CoordinatorPost(Run run) : Post(run.Log, run.Traffic)
             return;
         }
 
-        Send(name, closer is null ? new Briefing(run.Problem.Source, run.Seed, run.Campaign?.Folder) : new Farewell());
+        Send(name, closer is null ? new Briefing(run.Problem.Source, run.Seed, run.Campaign?.Folder, run.Problem.Workspace?.Token) : new Farewell());
     }
 
     /// <summary>Sends the workers away to wait for the next campaign. It is answered once they have all heard.</summary>

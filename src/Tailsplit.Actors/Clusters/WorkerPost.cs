@@ -96,6 +96,11 @@ internal sealed class WorkerPost(Address coordinator, int threads, string versio
         try
         {
             var (assignment, name, post) = (new Assignment(Problem.From(briefing.Source), briefing.Seed, briefing.Folder), Me, Self);
+            if (assignment.Problem.IsCostly)
+            {
+                assignment = assignment with { Problem = assignment.Problem.At(Models.Workspace.Join(briefing.Folder, briefing.FolderToken, threads)) };
+            }
+
             assignment.Problem.Model?.Verify(assignment.Problem);
             node = Context.ActorOf(Props.Create(() => new Node(name, assignment, threads, post, over)), "node");
             Log.Information("Joined as {Worker:l}, to work on {File:l}.", Shown(Me), briefing.Source.FileName);

@@ -109,6 +109,11 @@ internal sealed class Coordinator(
         if (design is not null)
         {
             ledger.Adopt(design);
+            if (design.Forecast is { } forecast)
+            {
+                run.Log.Information("{Forecast:l}", forecast);
+            }
+
             run.Log.Debug("The pilot chose {Method} with {Particles} particles, in {Steps} steps", design.Method, design.Plan?.Particles, design.Pilot.ModelSteps);
             run.Traffic.Record(run.Log);
         }

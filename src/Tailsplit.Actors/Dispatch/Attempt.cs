@@ -164,7 +164,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
 
     private bool Order(Hand hand, LinkedList<int> queue, bool fromEnd)
     {
-        var tasks = new ShardTask[fromEnd ? 1 : Pace.BatchSize(SecondsFor(queue.First!.Value), queue.Count, hand.Threads)];
+        var tasks = new ShardTask[fromEnd || !crew.SendsAhead ? 1 : Pace.BatchSize(SecondsFor(queue.First!.Value), queue.Count, hand.Threads)];
         for (var task = 0; task < tasks.Length; task++)
         {
             var entry = (fromEnd ? queue.Last : queue.First)!;

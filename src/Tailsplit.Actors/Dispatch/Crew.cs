@@ -12,6 +12,9 @@ internal sealed class Crew(Action<string, Message> send)
 
     public IReadOnlyList<Hand> Hands => hands;
 
+    /// <summary>False if a short order says nothing about the next, which may be a call of an external program.</summary>
+    public bool SendsAhead { get; init; } = true;
+
     public int Threads { get; private set; }
 
     public bool IsIdle => tickets.Count == 0;
@@ -62,7 +65,7 @@ internal sealed class Crew(Action<string, Message> send)
         if (tickets.Remove(reply.Ticket, out var ticket))
         {
             ticket.Hand.Orders.Remove(reply.Ticket);
-            ticket.Hand.LastSeconds = reply switch { JobsDone done => done.Seconds, ShardsDone done => done.Seconds, _ => ticket.Hand.LastSeconds };
+            ticket.Hand.LastSeconds = reply switch { _ when !SendsAhead => double.PositiveInfinity, JobsDone done => done.Seconds, ShardsDone done => done.Seconds, _ => ticket.Hand.LastSeconds };
             ticket.Then(reply);
         }
     }

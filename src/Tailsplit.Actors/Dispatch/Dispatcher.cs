@@ -29,7 +29,7 @@ internal sealed class Dispatcher : UntypedActor
         (this.run, this.name) = (run, name);
         var (assignment, threads) = (new Assignment(run.Problem, run.Seed, run.Campaign?.Folder), run.Options.LocalThreads);
         node = Context.ActorOf(Props.Create(() => new Node(name, assignment, threads, post, run.Over)), "node");
-        crew = new Crew((to, body) => (to == name ? node : post).Tell(new Mail(name, to, body)));
+        crew = new Crew((to, body) => (to == name ? node : post).Tell(new Mail(name, to, body))) { SendsAhead = !run.Problem.IsCostly };
         pace = new Pace(run);
         wholeJobs = new WholeJobs(crew, pace, results => coordinator.Tell(results));
         if (threads > 0)

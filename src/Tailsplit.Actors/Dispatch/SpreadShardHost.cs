@@ -41,6 +41,9 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
     private int generation;
     private int calls;
 
+    /// <summary>An external program's jobs need no snapshots: each of their calls is kept.</summary>
+    private Campaign? SnapshotKeeper => run.Problem.IsCostly ? null : run.Campaign;
+
     public async Task<Outcome> RunJobAsync(Plan plan, string? snapshot)
     {
         if (snapshot is not null)
@@ -70,7 +73,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
         }
         while (Array.Exists(reports, report => report is null));
 
-        if (run.Campaign is not null)
+        if (SnapshotKeeper is not null)
         {
             // A quantile search uses only the total, and its histograms would be most of the journal.
             journal.Add(commands is [CountScores or PickScores, ..] ? [ShardReport.Total(reports!)] : (ShardReport[])reports!);
@@ -94,7 +97,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
 
     private async Task PauseAsync(StagePaused paused, ShardReport?[] reports)
     {
-        if (paused.Pause != Pause.None && run.Campaign is { } campaign)
+        if (paused.Pause != Pause.None && SnapshotKeeper is { } campaign)
         {
             var started = Stopwatch.GetTimestamp();
             var file = await campaign.SaveSnapshotAsync(

@@ -28,7 +28,7 @@ internal sealed record Mail(string From, string To, Message Body);
 internal abstract record Message;
 
 /// <summary>Tells a remote worker what the run is about.</summary>
-internal sealed record Briefing(ProblemSource Source, long Seed, string? Folder) : Message;
+internal sealed record Briefing(ProblemSource Source, long Seed, string? Folder, string? FolderToken = null) : Message;
 
 /// <summary>The worker has read the problem and can take orders.</summary>
 internal sealed record Ready(int Threads) : Message;

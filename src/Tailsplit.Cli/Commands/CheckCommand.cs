@@ -20,6 +20,12 @@ internal static class CheckCommand
         {
             var problem = file.Load(parsed);
             var outline = Outline.Of(problem, Planner.Resolve(problem, method.Read(parsed, problem)));
+            if (problem.IsCostly)
+            {
+                using var signals = new StopSignals();
+                outline.Trial = Models.ProgramTrial.Run(problem, signals.Token);
+            }
+
             terminal.Print(parsed.GetValue(json) ? outline.ToJson() : outline.ToText(terminal.HasColour), isSafe: true);
         });
         return command;

@@ -11,6 +11,9 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
     private const int MostListed = 12;
     private const int MostElements = 6;
 
+    /// <summary>An external program's trial calls.</summary>
+    public Models.ProgramTrial? Trial { get; set; }
+
     private string Method => Planner.Choose(problem, settings);
 
     public static Outline Of(Problem problem, MethodSettings settings) => new(problem, settings);
@@ -21,10 +24,12 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         var sheet = new Sheet(hasColour).Paragraph(problem.Title, Sheet.Tone.Strong).Gap();
         List(sheet, "Parameters", problem.Parameters.Select(parameter => $"{parameter.Key} = {Value(parameter.Value)}"));
         List(sheet, "Random", problem.Randoms.Select(random => $"{random.Name}: {Sized(random.Size)}{random.Law}{(random.Score.Fn == Fn.MatMul ? ", correlated" : "")}"));
-        List(sheet, "State", problem.States.Select(state =>
+        List(sheet, "State", problem.States.Where(_ => problem.Model is null).Select(state =>
             $"{state.Name}: {Sized(state.Size)}{(state.Next is not null ? "Markov chain" : state.Noise is null ? "drift with no noise" : "drift and noise")}, " +
             $"from {(state.Start.Values is null ? "a random start" : Value(state.Start))}"));
-        sheet.Row("Model", problem.Kind != EventKind.Static && problem.States.Count == 0 ? $"from [model], with {Sheet.Shorten(string.Join(", ", problem.Columns), 120)}" : null);
+        sheet.Row("Model", problem.Model is { } model ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Columns), 120)}" : null);
+        sheet.Row("Trial", Trial is null ? null : $"{Trial.Calls} calls worked. The first left a state of {Figures.Count(Trial.Bytes, "byte")} and wrote {Figures.Count(Trial.Rows, "row")}, " +
+            $"beginning {Models.Diagnosis.List(problem.Columns, Trial.FirstRow)}");
         sheet.Row("Time", problem.Kind == EventKind.Static ? null
             : $"steps of {Place.Number(timing.Dt)}{(timing.Substeps > 1 ? $", each of {Figures.Count(timing.Substeps, "Euler step")}" : "")}" +
                 (timing.BurnInSteps > 0 ? $", after a burn-in of {Figures.Count(timing.BurnInSteps, "step")}" : ""));
@@ -42,6 +47,11 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         sheet.Row("Stops at", settings.Replicates is { } count
             ? Figures.Count(count, "replicate")
             : $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%");
+        foreach (var warning in Trial?.Warnings ?? [])
+        {
+            sheet.Gap().Paragraph($"Warning: {warning.Message} [{warning.Code}]", Sheet.Tone.Strong);
+        }
+
         return sheet.Gap().Paragraph("The problem is valid.").ToString();
     }
 
@@ -51,6 +61,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         ["kind"] = problem.Event.Question.Kind,
         ["target"] = problem.Event.Question.Target,
         ["method"] = Method,
+        ["warnings"] = new JsonArray([.. (Trial?.Warnings ?? []).Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message })]),
         ["variables"] = new JsonArray([.. problem.Columns.Select(name => JsonValue.Create(name))]),
         ["parameters"] = new JsonObject(problem.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))),
     }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
@@ -84,6 +95,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
     {
         "qms" => ": the target is monotone in every variable",
         "subset" when Planner.NotMonotoneIn(problem) is { } variable => $": the target is not proved monotone in '{variable}'",
+        "fixed-effort" when problem.IsCostly => ": it stores the fewest states",
         _ => "",
     };
 }

@@ -11,6 +11,9 @@ internal sealed record Design(Plan? Plan, string Method, PilotSummary Pilot)
 
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
 
+    /// <summary>For an external program, the calls and disk that the main run will take.</summary>
+    public string? Forecast { get; init; }
+
     /// <summary>About how many replicates the precision asked for will take.</summary>
     public int ExpectedReplicates { get; init; } = 1;
 }

@@ -46,6 +46,9 @@ internal sealed class Pilot(Problem problem, MethodSettings settings, ITrials tr
         return $"No particle reached the event.{reach}{level} It may be impossible or rarer than 1e-300, or the importance may not lead to it.";
     }
 
+    /// <summary>The size of a trial: an eighth of the usual, but at least 32, if every step is a call of an external program.</summary>
+    public int Few(int particles) => problem.IsCostly ? Math.Min(particles, Math.Max(32, particles / 8)) : particles;
+
     public async Task<Outcome[]> RunAsync(IEnumerable<Plan> plans)
     {
         var outcomes = await trials.RunAsync([.. plans.Select(plan => plan with { Scoring = Scoring })]);
@@ -58,8 +61,8 @@ internal sealed class Pilot(Problem problem, MethodSettings settings, ITrials tr
     /// <summary>Runs a trial, and again with more particles while it dies out, three times at most.</summary>
     public async Task<Outcome> ScoutAsync(Func<int, Plan> plan, int particles)
     {
-        var outcome = await RunAsync(plan(particles));
-        for (var growth = 4; growth <= 64 && double.IsNegativeInfinity(outcome.LogEstimate) && outcome.Steps < 2e8 && outcome.Rungs is not [.., { LogProbability: < -700 and > double.NegativeInfinity }]; growth *= 4)
+        var outcome = await RunAsync(plan(particles = Few(particles)));
+        for (var growth = 4; growth <= (problem.IsCostly ? 4 : 64) && double.IsNegativeInfinity(outcome.LogEstimate) && outcome.Steps < 2e8 && outcome.Rungs is not [.., { LogProbability: < -700 and > double.NegativeInfinity }]; growth *= 4)
         {
             outcome = await RunAsync(plan(Math.Min(particles * growth, MostParticles)));
         }

@@ -75,7 +75,7 @@ internal static class Planner
     {
         EventKind.Static => (settings.Times ?? (object?)settings.Pilot) is not null
             || (NotMonotoneIn(problem) is null && settings.Levels is null && problem.Event.ImportancePlace is null) ? "qms" : "subset",
-        EventKind.Hit => settings.Successes is not null ? "fixed-successes" : settings.Splits is not null ? "fixed-splitting" : settings.Levels is not null ? "fixed-effort" : "ams",
+        EventKind.Hit => settings.Successes is not null ? "fixed-successes" : settings.Splits is not null ? "fixed-splitting" : settings.Levels is not null || problem.IsCostly ? "fixed-effort" : "ams",
         EventKind.SteadyState => "rms",
         _ => "cloning",
     };
@@ -87,7 +87,8 @@ internal static class Planner
     public static Task<Design> DesignAsync(Problem problem, MethodSettings settings, ITrials trials)
     {
         var name = Choose(problem, settings);
-        return Methods.First(method => method.Name == name).Design(new Pilot(problem, settings, trials));
+        var design = Methods.First(method => method.Name == name).Design;
+        return problem.IsCostly ? CostlyPilot.DesignAsync(problem, settings, trials, design) : design(new Pilot(problem, settings, trials));
     }
 
     private sealed record Entry(string Name, EventKind[] Kinds, string[] Keys, Func<Pilot, Task<Design>> Design);

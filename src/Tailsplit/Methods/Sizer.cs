@@ -17,6 +17,12 @@ internal static class Sizer
     public static async Task<Design> SizeAsync(Pilot pilot, Func<int, Plan> plan, double idealVariance, double stepsPerParticle)
     {
         var variance = Math.Max(idealVariance, 0.01);
+        if (pilot.Problem.IsCostly)
+        {
+            // A trial large enough to measure the variance would cost more than a poor size does.
+            return Conclude(pilot, plan(pilot.Settings.Particles ?? Choose(pilot, 2 * variance)), 2 * variance, stepsPerParticle);
+        }
+
         if (pilot.Settings.Particles is not { } particles)
         {
             var size = Within(pilot, Math.Max(256, 20 * variance));

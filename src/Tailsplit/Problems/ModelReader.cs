@@ -23,7 +23,8 @@ internal static class ModelReader
             ({ } type, null) => new Plugin(PluginLoader.Find(type, root.Place), root.Place),
             ({ }, _) => throw table.Place.Error("the model is given in code, so [model] cannot stand here too."),
             _ when table!["assembly"] is { } assembly => ReadPlugin(table, assembly, source),
-            _ => throw table.Place.Error("[model] needs 'command', for an external program, or 'assembly', for a C# plug-in."),
+            _ when table["command"] is not null => ProgramReader.Read(table, source, scope),
+            _ => throw table.Allow("[model]", "command", "start", "outputs", "keep", "timeout", "retries", "assembly", "type").Place.Error("[model] needs 'command', for an external program, or 'assembly', for a C# plug-in."),
         };
         var place = (table?["outputs"] ?? table ?? root).Place;
         if (model.Outputs.Count is 0 or > MostOutputs)

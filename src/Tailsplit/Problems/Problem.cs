@@ -34,7 +34,7 @@ public sealed class Problem
 
     internal IReadOnlyList<RandomVariable> Randoms { get; init; } = [];
 
-    internal IReadOnlyList<StateVariable> States { get; init; } = [];
+    internal IReadOnlyList<StateVariable> States { get; set; } = [];
 
     /// <summary>A plug-in or an external program; <see cref="States"/> are then its outputs.</summary>
     internal OwnModel? Model { get; init; }
@@ -50,10 +50,13 @@ public sealed class Problem
         : [.. States.SelectMany(state => EventReader.ElementNames(state.Name, state.Size))];
 
     /// <summary>Whether one step takes so long that calls, not arithmetic, are what to save.</summary>
-    internal bool IsCostly { get; init; }
+    internal bool IsCostly => Model is ExternalProgram;
 
-    /// <summary>The most particles in a shard: few enough to stay in a core's cache and to finish a stage soon.</summary>
-    internal int ShardSize => Math.Clamp((1 << 20) / (Columns.Count + 15) / (int)Math.Sqrt(Timing.Substeps), Frame.Lanes, 1 << 16);
+    /// <summary>Where this run keeps an external program's states.</summary>
+    internal Workspace? Workspace { get; private set; }
+
+    /// <summary>The most particles in a shard: few enough to stay in a core's cache and to finish a stage soon. A costly particle is a thread's whole work.</summary>
+    internal int ShardSize => IsCostly ? 1 : Math.Clamp((1 << 20) / (Columns.Count + 15) / (int)Math.Sqrt(Timing.Substeps), Frame.Lanes, 1 << 16);
 
     /// <summary>Whether paths begin in the steady state, as return periods need.</summary>
     internal bool StartsStationary => Timing.BurnInSteps > 0 || Model?.StartsStationary == true || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));
@@ -89,6 +92,22 @@ public sealed class Problem
     internal static ProblemSource SourceOf(string path) => new(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
 
     internal static Problem From(ProblemSource source) => new ProblemReader(source).Read();
+
+    /// <summary>This problem for one run.</summary>
+    internal Problem At(Workspace? workspace)
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.Workspace = workspace;
+        return copy;
+    }
+
+    /// <summary>This problem for a pilot that has seen an external program's usual outputs.</summary>
+    internal Problem WithUsual(double[] outputs)
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.States = ModelReader.Variables(Model!, outputs);
+        return copy;
+    }
 
     /// <summary>The score: the pilot's importance, else the user's, else one derived from the target.</summary>
     internal Term ScoreOf(Scoring scoring) => scoring.Importance is { } learned

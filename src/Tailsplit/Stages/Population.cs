@@ -61,6 +61,12 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     /// <summary>Runs trials until enough succeed, from the survivors or, at first, from new starts. They share one shard.</summary>
     public async Task<ShardReport> RunUntilAsync(int successes, Climb goal, long mostTrials, int stepCost)
     {
+        if (shardCount > 1)
+        {
+            var survivors = (int)(await CullAsync(Cull.None)).Survivors;
+            await host.RebuildAsync(Reshuffle.Plan(shards, survivors, survivors, Resampling.Balanced, false, NextKey()));
+        }
+
         var fresh = shardCount == 0 ? new Launch(0, 0, new Begin(), Cull.None, default, recording.Traced) : null;
         var before = fresh is null ? LogProbability : 0;
         var command = new RunUntil(successes, goal, new Cull(goal.Level, Grid: Grid), NextKey(), mostTrials, fresh, stepCost);

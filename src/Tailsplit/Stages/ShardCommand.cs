@@ -12,6 +12,7 @@ namespace Tailsplit.Stages;
 [JsonDerivedType(typeof(Pull), "pull")]
 [JsonDerivedType(typeof(Harvest), "harvest")]
 [JsonDerivedType(typeof(Methods.SubsetSurvey), "subset-survey")]
+[JsonDerivedType(typeof(Models.Housed), "housed")]
 internal abstract record ShardCommand
 {
     /// <summary>Runs the command. A shard that does not exist yet is an empty block.</summary>

@@ -1,0 +1,28 @@
+using Serilog;
+using Tailsplit.Actors.Workers;
+using Tailsplit.Methods;
+using Tailsplit.Models;
+
+namespace Tailsplit.Actors.Campaigns;
+
+/// <summary>Ties an external program's states to a campaign: a job's call records go once a checkpoint holds its outcome.</summary>
+internal static class Housekeeping
+{
+    /// <returns>Null for any other kind of model.</returns>
+    public static Workspace? Open(Problem problem, Campaign? campaign, RunOptions options, ILogger log)
+    {
+        if (!problem.IsCostly)
+        {
+            return null;
+        }
+
+        var workspace = Workspace.Open(campaign?.Folder, options.LocalThreads);
+        workspace.Retried = note => log.Debug("{Note:l}", note);
+        campaign?.Committed = (checkpoint, isComplete) => Array.ForEach(isComplete ? workspace.Jobs() : [.. Saved(workspace, checkpoint)], workspace.Forget);
+        return workspace;
+    }
+
+    private static IEnumerable<string> Saved(Workspace workspace, Checkpoint checkpoint) => checkpoint.Finished
+        .Where(result => result.Job.Round == JobName.Replicates).Select(result => Job.NameOf(result.Job.Index))
+        .Concat(checkpoint.Design is null ? [] : workspace.Jobs(Workspace.Trial));
+}

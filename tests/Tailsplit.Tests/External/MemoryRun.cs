@@ -1,0 +1,72 @@
+using System.Collections.Concurrent;
+using Tailsplit.Kernels;
+using Tailsplit.Methods;
+using Tailsplit.Models;
+using Tailsplit.Numerics;
+using Tailsplit.Stages;
+
+namespace Tailsplit.Tests.External;
+
+/// <summary>Runs an external program's problem with a function in place of the program, so that enough calls are affordable to show a small bias.</summary>
+/// <param name="text">The problem, less its <c>[model]</c>, whose only output is x.</param>
+/// <param name="program">The rows of a call, from the last row of the call before.</param>
+internal sealed class MemoryRun(string text, Func<double, Call, double[]> program) : ICalls, ITrials
+{
+    private readonly Problem problem = Problem.Parse($"[model]\ncommand = ['{Environment.ProcessPath}']\noutputs = ['x']\n{text}");
+    private readonly ConcurrentDictionary<StateName, CallRecord> records = [];
+    private readonly ConcurrentDictionary<StateName, double> states = [];
+    private readonly Dictionary<Scoring, IModel> models = [];
+    private int round;
+
+    /// <summary>Told of every call.</summary>
+    public Action<Call>? Watcher { get; init; }
+
+    /// <summary>Two rows of x = 0.8 x + 0.6 e, for a standard normal e.</summary>
+    public static double[] OrnsteinUhlenbeck(double x, Call call) =>
+        [.. Enumerable.Range(0, 2).Select(row => x = (0.8 * x) + MathNet.Numerics.Distributions.Normal.InvCDF(0, 0.6, new StreamKey((ulong)call.Seed).Child(row).Uniform()))];
+
+    public Result Estimate(MethodSettings overrides)
+    {
+        var settings = Planner.Resolve(problem, overrides) with { Seed = 1 };
+        var design = Planner.DesignAsync(problem, settings, this).GetAwaiter().GetResult();
+        var tally = new Tally(problem, settings, design);
+        var pilots = states.ToArray();
+        while (!tally.IsEnough)
+        {
+            tally.Add(Run(Job.Replicate(problem, design.Plan!, 1, tally.Count)));
+            records.Clear();
+            states.Clear();
+            Array.ForEach(problem.Kind == Problems.EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state => states[state.Key] = state.Value);
+        }
+
+        return tally.ToResult(RunStatus.Done, 0);
+    }
+
+    public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
+    {
+        var number = round++;
+        return Task.FromResult<Outcome[]>([.. plans.Select((plan, trial) => Run(Job.Trial(problem, plan, 1, number, trial)))]);
+    }
+
+    public CallRecord Make(Call call, CancellationToken cancellation)
+    {
+        Watcher?.Invoke(call);
+        var rows = program(call.Parent.IsStart ? 0 : states[call.Parent], call);
+        Assert.True(states.TryAdd(call.Name, rows[^1]), "Two calls have one name.");
+        return records[call.Name] = new CallRecord(call, rows, 8);
+    }
+
+    public void Discard(StateName name) => states.TryRemove(name, out _);
+
+    public CallRecord? Find(StateName name) => records.GetValueOrDefault(name);
+
+    public string? Archive(IReadOnlyList<CallRecord> path) => null;
+
+    public void Dispose() => models.Clear();
+
+    private Outcome Run(Job job)
+    {
+        var scoring = job.Plan.Scoring;
+        return job.Run(models.GetValueOrDefault(scoring) ?? (models[scoring] = new ExternalModel(problem, new RowReader(problem, scoring, new Frame()), this)), CancellationToken.None);
+    }
+}
