@@ -13,6 +13,7 @@ using Tailsplit.Benchmarks.Clusters;
     ("checkpoints", "the share of a run that checkpoints take: [SECONDS]", CheckpointCost.RunAsync),
     ("population", "memory and the coordinator's traffic for one large replicate: [PARTICLES...]", PopulationSize.RunAsync),
     ("messages", "the coordinator's CPU time for each message and replicate: [SECONDS]", MessageCost.RunAsync),
+    ("startup", "a small job by the installed tool, beside a bare actor system: [TOOL-FOLDER]", Startup.RunAsync),
 ];
 
 if (args is [var name, .. var rest] && commands.FirstOrDefault(command => command.Name == name).Run is { } run)

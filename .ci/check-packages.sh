@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Packs everything, and uses the packages from outside the clone as a newcomer would.
+#
+#   .ci/check-packages.sh FOLDER     leaves the installed tool in FOLDER/tool
+set -euo pipefail
+
+clone=$(cd "$(dirname "$0")/.." && pwd)
+mkdir -p "${1:?give an empty folder outside the clone}"
+cd "$1"
+feed=$PWD/feed
+
+(cd "$clone" && dotnet pack Actors.sln --output "$feed" --verbosity quiet -p:RunAnalyzers=false)
+
+# A cache of its own, so that packages from an earlier run cannot stand in for these.
+export NUGET_PACKAGES=$PWD/cache
+dotnet tool install Tailsplit.Cli --tool-path tool --source "$feed"
+PATH=$PWD/tool:$PATH
+
+tailsplit example sinr > p.toml && tailsplit run p.toml --seed 1
+
+dotnet new console --output Consumer --no-restore
+cat > Consumer/Program.cs <<'CODE'
+using Tailsplit;
+using Tailsplit.Reports;
+
+var result = await Simulation.RunAsync(Problem.Load("p.toml"), new RunOptions { Method = new() { Seed = 1 } });
+Report.Write(result, new Provenance(File.ReadAllText("p.toml"), "dotnet run"), "library");
+File.WriteAllText("library/result.json", result.ToJson());
+CODE
+for package in Tailsplit.Actors Tailsplit.Reports; do
+  dotnet add Consumer package "$package" --version "$(tailsplit --version)" --no-restore
+done
+dotnet run --project Consumer --property:RestoreAdditionalProjectSources="$feed"
+
+/usr/bin/python3 - "$clone/examples/references.csv" <<'CODE'
+import json
+import sys
+from pathlib import Path
+
+tool, library = (json.loads(Path(folder, "result.json").read_text()) for folder in ("tailsplit-runs/p-1", "library"))
+truth = next(float(row.split(",")[2]) for row in Path(sys.argv[1]).read_text().splitlines() if row.startswith("sinr,,"))
+if abs(tool["estimate"] / truth - 1) > 4 * tool["relative_error"]:
+    sys.exit(f"the tool gave {tool['estimate']}, but the answer is {truth}")
+if tool["replicates"] != library["replicates"]:
+    sys.exit("the tool and the libraries gave different digits from one seed")
+if not all(Path(folder, "report.html").stat().st_size for folder in ("tailsplit-runs/p-1", "library")):
+    sys.exit("a report is empty")
+print("The tool and the libraries give the same digits, and the right answer.")
+CODE

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using Akka.Actor;
+
+namespace Tailsplit.Benchmarks;
+
+/// <summary>Times whole processes: a small job by the installed tool, and an actor system that does nothing.</summary>
+internal static class Startup
+{
+    private const string BareFlag = "--bare";
+    private const int Rounds = 9;
+
+    public static async Task RunAsync(string[] arguments)
+    {
+        if (arguments is [BareFlag])
+        {
+            _ = ActorSystem.Create("bare");
+            Environment.Exit(0);
+        }
+
+        var scratch = Directory.CreateTempSubdirectory("tailsplit-startup").FullName;
+        try
+        {
+            await CompareAsync(arguments is [var given] ? Path.GetFullPath(given) : await InstallAsync(scratch), scratch);
+        }
+        finally
+        {
+            Directory.Delete(scratch, recursive: true);
+        }
+    }
+
+    private static async Task CompareAsync(string tool, string scratch)
+    {
+        var self = typeof(Startup).Assembly.Location;
+        (string Name, string[] Line)[] cases =
+        [
+            ("Bare actor system, as its package ships", ["dotnet", self, "startup", BareFlag]),
+            ("Bare actor system, compiled ahead of time", ["dotnet", BesideToolsLibraries(self, tool, scratch), "startup", BareFlag]),
+            ("`tailsplit run` of sinr to 5%, with its report", [Path.Combine(tool, "tailsplit"), "run", Path.Combine(Reference.Root, "examples", "sinr.toml"), "--relative-error", "0.05"]),
+        ];
+        var seconds = Array.ConvertAll(cases, _ => new List<double>());
+        for (var round = 0; round < Rounds; round++)
+        {
+            foreach (var (at, each) in cases.Index())
+            {
+                seconds[at].Add(await TimeAsync(scratch, each.Line));
+            }
+        }
+
+        var medians = Array.ConvertAll(seconds, times => times.Order().ElementAt(Rounds / 2));
+        Console.WriteLine($"| Process | Median of {Rounds} (s) | Fastest (s) | The tool's median over this |\n|---|--:|--:|--:|");
+        foreach (var (at, each) in cases.Index())
+        {
+            Console.WriteLine($"| {each.Name} | {medians[at]:F2} | {seconds[at].Min():F2} | {medians[^1] / medians[at]:F1} |");
+        }
+    }
+
+    private static async Task<string> InstallAsync(string scratch)
+    {
+        var (feed, tool) = (Path.Combine(scratch, "feed"), Path.Combine(scratch, "tool"));
+        await TimeAsync(Reference.Root, "dotnet", "pack", "src/Tailsplit.Cli", "--output", feed, "--disable-build-servers");
+        await TimeAsync(scratch, "dotnet", "tool", "install", "Tailsplit.Cli", "--tool-path", tool, "--source", feed);
+        return tool;
+    }
+
+    /// <summary>Copies this program to where it loads the tool's own build of Akka.NET.</summary>
+    private static string BesideToolsLibraries(string self, string tool, string scratch)
+    {
+        var libraries = Path.GetDirectoryName(Directory.EnumerateFiles(tool, "Akka.dll", SearchOption.AllDirectories).First())!;
+        var folder = Directory.CreateDirectory(Path.Combine(scratch, "bare")).FullName;
+        foreach (var file in Directory.GetFiles(libraries, "*.dll").Append(self).Append(Path.ChangeExtension(self, "runtimeconfig.json")))
+        {
+            File.Copy(file, Path.Combine(folder, Path.GetFileName(file)));
+        }
+
+        return Path.Combine(folder, Path.GetFileName(self));
+    }
+
+    private static async Task<double> TimeAsync(string folder, params string[] line)
+    {
+        var clock = Stopwatch.StartNew();
+        using var process = Process.Start(new ProcessStartInfo(line[0], line[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var said = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        await process.WaitForExitAsync();
+        return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException($"{string.Join(' ', line)} failed:\n{string.Concat(said)}");
+    }
+}
