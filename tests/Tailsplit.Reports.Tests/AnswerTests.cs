@@ -43,10 +43,10 @@ public class AnswerTests
         Sentence(Results.Bare with { Status = RunStatus.Stopped, Estimate = 0 }));
 
     [Theory]
-    [InlineData(0.25, -0.602, "0.25")]
-    [InlineData(9.9996e-5, -4.00002, "1 × 10^−4")]
-    [InlineData(0, -400.30103, "5 × 10^−401")]
-    [InlineData(0, -400.00001, "1 × 10^−400")]
+    [InlineData(0.25, -0.602, "0.250")]
+    [InlineData(9.9996e-5, -4.00002, "1.00 × 10^−4")]
+    [InlineData(0, -400.30103, "5.00 × 10^−401")]
+    [InlineData(0, -400.00001, "1.00 × 10^−400")]
     public void AnEstimateWithoutAnIntervalIsRoundedToThreeDigits(double estimate, double log10, string shown) => Assert.Equal(
         $"The probability of the event is {shown}; no interval can be given.",
         Sentence(Results.Bare with { Estimate = estimate, Log10Estimate = log10 }));

@@ -20,8 +20,8 @@ public class PageTests
         using var report = new WrittenReport(Results.Static);
         Assert.Contains(Results.Static.Warnings[0].Message, report["warnings"].Value);
         Assert.Equal(["shortfall", "2600", "2570 to 2640"], report.Row("mean-table", 0));
-        Assert.Equal(["θ", "−0.25", "–"], report.Row("mean-table", 1));
-        Assert.Equal(["signal", "−5.4", "5.5"], report.Row("shift-table", 0));
+        Assert.Equal(["θ", "−0.250", "–"], report.Row("mean-table", 1));
+        Assert.Equal(["signal", "−5.40", "5.50"], report.Row("shift-table", 0));
         Assert.Contains("6.8 × 10^5 times as many model steps (estimated)", report["saving"].Value);
     }
 
@@ -29,8 +29,8 @@ public class PageTests
     public void CyclesLevelsAndTheVarianceSplitAreTabled()
     {
         using var report = new WrittenReport(Results.SteadyState);
-        Assert.Equal(["Probability that a cycle reaches the target", "2.2 × 10^−7"], report.Row("cycle-table", 3));
-        Assert.Equal(["8", "target", "0.12"], report.Row("level-table", 7));
+        Assert.Equal(["Probability that a cycle reaches the target", "2.20 × 10^−7"], report.Row("cycle-table", 3));
+        Assert.Equal(["8", "target", "0.120"], report.Row("level-table", 7));
         Assert.Equal(["2", "2", "20%", "25%"], report.Row("variance-table", 1));
     }
 

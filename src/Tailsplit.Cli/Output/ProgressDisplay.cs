@@ -54,17 +54,12 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IAsyncDisposable
 
         try
         {
-            if (terminal.IsLive)
-            {
-                await RedrawAsync();
-            }
+            await (terminal.IsLive ? RedrawAsync() : WriteLinesAsync());
         }
         catch (IOException)
         {
             // The terminal has gone, and the run has not.
         }
-
-        await WriteLinesAsync();
     }
 
     private Task RedrawAsync() => LiveView.ShowAsync(terminal, async (write, draw) =>

@@ -38,23 +38,25 @@ internal static class LevelFigures
 
         var (observedAt, observed) = Coordinates(pilot.Observed);
         var (fittedAt, fitted) = Coordinates(pilot.Fitted);
-        var (title, chosen) = pilot.Axis switch
-        {
-            "time" => ("Time", "Splitting times"),
-            "tilt" => ("Tilt", "Chosen"),
-            _ => ("Score", "Levels"),
-        };
+        var isTilt = pilot.Axis == "tilt";
+        var (title, chosen) = isTilt ? ("Tilt", "Chosen") : pilot.Axis == "time" ? ("Time", "Splitting times") : ("Score", "Levels");
         var chart = new Chart(
             ChartAxis.Linear(title, [.. observedAt, .. fittedAt]),
-            ChartAxis.OfExponents("Probability of getting there", [.. observed, .. fitted]));
+            ChartAxis.OfExponents(isTilt ? "Estimate" : "Probability of getting there", [.. observed, .. fitted]));
         for (var i = 0; fittedAt.Length <= MaxMarks && i < fittedAt.Length; i++)
         {
             chart.VerticalRule(fittedAt[i], Palette.Rule, i == 0 ? chosen : null);
         }
 
-        chart.Line(fittedAt, fitted, Palette.Main, "Fitted");
+        if (fitted.Length > 1)
+        {
+            chart.Line(fittedAt, fitted, Palette.Main, "Fitted");
+        }
+
         chart.Dots(observedAt, observed, Palette.Accent, "Observed");
-        return chart.Draw("pilot", fitted.Length == 0 ? "What the pilot observed." : "What the pilot observed, and the fitted curve that the main run was planned on.");
+        return chart.Draw("pilot", isTilt ? "The pilot's rough estimate at each tilt that it tried, and the tilt that it chose."
+            : fitted.Length <= 1 ? "What the pilot observed."
+            : "What the pilot observed, and the fitted curve that the main run was planned on.");
     }
 
     public static Figure? Variance(Result result)

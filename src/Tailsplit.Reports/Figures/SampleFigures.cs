@@ -32,7 +32,7 @@ internal static class SampleFigures
 
         // One dark path shows what a single history looks like.
         chart.Line(times[0], measures[0], Palette.Main, thickness: 1.4);
-        chart.HorizontalRule(threshold, Palette.Accent, CurveFigures.AnswerLabel(result));
+        chart.HorizontalRule(threshold, Palette.Accent, CurveFigures.AnswerLabel(result) + (result.Question?.Kind == "time-average" ? " for a path's mean" : ""));
         return chart.Draw("paths", $"Paths that reached the event: {Part(paths.Length, all.Count)}, whatever their weights, with the first drawn dark.");
     }
 
@@ -47,9 +47,15 @@ internal static class SampleFigures
         string[] names = [.. sample.Names];
         int[] columns = [.. result.Shifts.Select(shift => Array.IndexOf(names, shift.Name)).Where(column => column >= 0), 0, 1];
         var first = columns[0];
+        var when = result.Question?.Kind switch
+        {
+            "hit" => "at the first hit",
+            "time-average" => "at the horizon",
+            _ => "in the event",
+        };
         if (names.Length == 1)
         {
-            return Distribution(sample, UserText.Label(names[0]), state => state.Values[0]).Draw("states", "The weighted distribution of the states in the event.");
+            return Distribution(sample, UserText.Label(names[0]), state => state.Values[0]).Draw("states", $"The weighted distribution of the states {when}.");
         }
 
         var second = Array.Find(columns, column => column != first);
@@ -58,7 +64,7 @@ internal static class SampleFigures
         var ys = Array.ConvertAll(states, state => state.Values[second]);
         var chart = new Chart(ChartAxis.Fitting(UserText.Label(names[first]), xs), ChartAxis.Fitting(UserText.Label(names[second]), ys));
         chart.Dots(xs, ys, Palette.Faint, radius: 2.5);
-        return chart.Draw("states", $"States in the event: {Part(states.Length, sample.States.Count)}, whatever their weights.");
+        return chart.Draw("states", $"States {when}: {Part(states.Length, sample.States.Count)}, whatever their weights.");
     }
 
     public static Figure? HittingTimes(Result result) =>

@@ -57,7 +57,7 @@ internal static class Answer
         }
 
         var target = Html.Code(condition);
-        var horizon = question.Horizon is { } time ? Html.Number(time, Numbers.SettingDigits) : null;
+        var horizon = question.Horizon is { } time ? Html.Setting(time) : null;
         var before = question.Stop is null ? Html.Empty : Html.Of($" before {Html.Code(question.Stop)}");
         var within = horizon is null ? Html.Empty : Html.Of($"{(before.IsEmpty ? "" : " and")} by time {horizon}");
         return question.Kind switch

@@ -35,7 +35,10 @@ internal sealed class Html
 
     public static Html Join(params IEnumerable<Html> parts) => new(string.Concat(parts));
 
-    public static Html Number(double value, int digits = Numbers.UsualDigits) => Formatted(Numbers.Format(value, digits));
+    public static Html Number(double value, int digits = Numbers.UsualDigits) => Formatted(Numbers.Measured(value, digits));
+
+    /// <summary>A number that was chosen and not measured.</summary>
+    public static Html Setting(double value) => Formatted(Numbers.Format(value, Numbers.SettingDigits));
 
     /// <summary>Raises the exponent of a number that <see cref="Numbers"/> has formatted.</summary>
     public static Html Formatted(string number) => new($"<span class=\"number\">{Numbers.RaiseExponents(number, "<sup>", "</sup>")}</span>");

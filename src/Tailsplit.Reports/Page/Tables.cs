@@ -14,7 +14,7 @@ internal static class Tables
         string[] headings = ["Threshold", "Probability", "95% interval", "Return period", "95% interval"];
         var rows = curve.Take(MaxRows).Select(point => new[]
         {
-            Html.Number(point.Threshold, Numbers.SettingDigits),
+            Html.Setting(point.Threshold),
             Html.Number(point.Probability, Numbers.DigitsFor(point.Interval)),
             Html.Range(point.Interval),
             Optional(point.ReturnPeriod),
@@ -59,7 +59,7 @@ internal static class Tables
         ["Quantity", "Value"],
         [
             ["Recurrence set", Html.Code(cycles.Recurrence)],
-            ["Burn-in", Html.Number(cycles.BurnIn, Numbers.SettingDigits)],
+            ["Burn-in", Html.Setting(cycles.BurnIn)],
             ["Entries per observed step", Html.Number(cycles.CrossingRate)],
             ["Probability that a cycle reaches the target", Html.Number(cycles.ProbabilityPerCycle)],
             ["Time in the target during such a cycle", Html.Number(cycles.MeanStay)],
@@ -68,7 +68,7 @@ internal static class Tables
             ["Relative error of the time in the target", Percent(cycles.TimeInTargetError)],
         ]);
 
-    private static Html At(double? at) => at is { } value ? Html.Number(value, Numbers.SettingDigits) : "target";
+    private static Html At(double? at) => at is { } value ? Html.Setting(value) : "target";
 
     private static Html Optional(double? value) => value is { } number ? Html.Number(number) : "–";
 

@@ -27,12 +27,26 @@ internal static class Numbers
             : $"{Plain(mantissa)} × {PowerOfTen(exponent)}";
     }
 
+    /// <summary>Shows every significant digit, final zeros too, since they say how well the value is known.</summary>
+    public static string Measured(double value, int digits = UsualDigits)
+    {
+        if (value == 0 || !double.IsFinite(value))
+        {
+            return Format(value);
+        }
+
+        var (mantissa, exponent) = Split(value, digits);
+        return exponent is >= -3 and < 5
+            ? Fixed(mantissa * Math.Pow(10, exponent), digits - 1 - exponent)
+            : $"{Fixed(mantissa, digits - 1)} × {PowerOfTen(exponent)}";
+    }
+
     /// <summary>Formats a value that may be too small for a double.</summary>
     public static string FormatFromLog10(double log10)
     {
         var whole = (int)Math.Floor(log10);
         var (mantissa, carry) = Split(Math.Pow(10, log10 - whole), UsualDigits);
-        return $"{Plain(mantissa)} × {PowerOfTen(whole + carry)}";
+        return $"{Fixed(mantissa, UsualDigits - 1)} × {PowerOfTen(whole + carry)}";
     }
 
     public static string PowerOfTen(int exponent) => $"10{ExponentStart}{Plain(exponent)}{ExponentEnd}";
@@ -40,7 +54,7 @@ internal static class Numbers
     public static string RaiseExponents(string text, string openingTag, string closingTag) =>
         text.Replace(ExponentStart.ToString(), openingTag).Replace(ExponentEnd.ToString(), closingTag);
 
-    public static string Percent(double fraction) => Format(100 * fraction, digits: fraction < 0.1 ? 2 : 3) + "%";
+    public static string Percent(double fraction) => Measured(100 * fraction, digits: fraction < 0.1 ? 2 : 3) + "%";
 
     public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 
@@ -61,6 +75,8 @@ internal static class Numbers
         var parts = value.ToString(FormattableString.Invariant($"E{digits - 1}"), CultureInfo.InvariantCulture).Split('E');
         return (double.Parse(parts[0], CultureInfo.InvariantCulture), int.Parse(parts[1], CultureInfo.InvariantCulture));
     }
+
+    private static string Fixed(double value, int decimals) => value.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture).Replace('-', '−');
 
     private static string Plain(double value) =>
         value == 0 ? "0" : value.ToString("G14", CultureInfo.InvariantCulture).Replace('-', '−');

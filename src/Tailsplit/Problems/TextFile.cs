@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Text;
+using System.Text.Unicode;
 
 namespace Tailsplit.Problems;
 
@@ -33,11 +35,31 @@ internal static class TextFile
     {
         // Without a byte-order mark, UTF-16 shows in the zero half of its ASCII characters.
         var zeros = bytes.Take(400).Index().Where(each => each.Item == 0).Select(each => each.Index % 2).ToArray();
-        var fallback = bytes is [0xFF, 0xFE, 0, 0, ..] ? Encoding.UTF32
+        var wide = bytes is [0xFF, 0xFE, 0, 0, ..] ? Encoding.UTF32
+            : bytes is [0xFF, 0xFE, ..] ? Encoding.Unicode
+            : bytes is [0xFE, 0xFF, ..] ? Encoding.BigEndianUnicode
             : zeros.Length > Math.Min(bytes.Length, 400) / 4 ? (zeros.Average() > 0.5 ? Encoding.Unicode : Encoding.BigEndianUnicode)
-            : System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8
-            : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-        using var reader = new StreamReader(new MemoryStream(bytes), fallback, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
+            : null;
+        return (wide?.GetString(bytes) ?? DecodeNarrow(bytes)).TrimStart('\uFEFF');
+    }
+
+    /// <summary>UTF-8, Windows-1252, or UTF-8 to which another editor has added a few bytes of Windows-1252.</summary>
+    private static string DecodeNarrow(ReadOnlySpan<byte> bytes)
+    {
+        if (Utf8.IsValid(bytes))
+        {
+            return Encoding.UTF8.GetString(bytes);
+        }
+
+        var (western, mixed, lead) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!, new StringBuilder(), 0);
+        for (int at = 0, length; at < bytes.Length; at += length)
+        {
+            var isUtf8 = Rune.DecodeFromUtf8(bytes[at..], out _, out length) == OperationStatus.Done;
+            mixed.Append((isUtf8 ? Encoding.UTF8 : western).GetString(bytes.Slice(at, length)));
+            lead += !isUtf8 ? -1 : length > 1 ? 1 : 0;
+        }
+
+        // Two characters of Windows-1252 can happen to be one of UTF-8, so the majority decides.
+        return lead > 0 || bytes.StartsWith(Encoding.UTF8.Preamble) ? mixed.ToString() : western.GetString(bytes);
     }
 }

@@ -6,11 +6,12 @@ namespace Tailsplit.Problems;
 internal static class TomlDisguise
 {
     private const int DeepestNesting = 16;
+    private const int MostValues = 2_000_000;
 
     public static string Apply(Place file)
     {
         var text = file.Text.ToCharArray();
-        for (int at = 0, depth = 0; at < text.Length; at++)
+        for (int at = 0, depth = 0, values = 0; at < text.Length; at++)
         {
             var curly = text[at] is not ('"' or '\'');
             var letter = text[at] = Typography.Plain(text[at]);
@@ -29,6 +30,10 @@ internal static class TomlDisguise
             {
                 // A bare key is read from the original, so any ASCII letter can stand in for a Greek one.
                 text[at] = 'q';
+            }
+            else if (letter is ',' or '=' && ++values > MostValues)
+            {
+                throw file.Part(at, 1).Error("the file holds more than the limit of 2 million values.");
             }
             else if ((depth += letter is '[' or '{' ? 1 : letter is ']' or '}' ? -1 : 0) > DeepestNesting)
             {

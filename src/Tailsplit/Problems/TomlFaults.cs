@@ -16,6 +16,7 @@ internal static partial class TomlFaults
         var bare = QuotedOrComment().Replace(whole, found => found.Value[0] == '#' ? "" : "\"\"");
         return place.Error(
             message.Contains("escape", StringComparison.OrdinalIgnoreCase) ? "a backslash in double quotes begins an escape. Put this text in 'single quotes'."
+            : bare.TrimStart().StartsWith("```", StringComparison.Ordinal) ? "this line is a Markdown fence that was copied with the problem. Remove it."
             : bare.Count(letter => letter == '"') % 2 == 1 || (bare.Contains('\'') && !bare.Contains("'''", StringComparison.Ordinal)) ? "this quote is never closed. Text of several lines goes in \"\"\"three quotes\"\"\"."
             : DecimalComma().IsMatch(bare) ? Typography.DecimalCommaAdvice
             : BarePoint().IsMatch(bare) ? "a number needs a digit on each side of its point, as in 0.5 or 2.0."

@@ -134,6 +134,7 @@ public sealed class BadInputTests
     [InlineData(5, "gain = { distribution = normal, mean = 0, sd = 1 }", "in quotes")]
     [InlineData(9, "target = total >= level", "in quotes")]
     [InlineData(9, "target = \"total >= level", "never closed")]
+    [InlineData(1, "```toml", "Markdown fence")]
     [InlineData(1, "title = \"The $\\sigma$ case\"", "single quotes")]
     public void AHabitFromElsewhereIsNamedAndNeverGuessedAt(int line, string text, string cause) => AssertRefused(Static, line, text, cause);
 
@@ -171,6 +172,9 @@ public sealed class BadInputTests
 
     [Fact]
     public void DeepListsAreRefused() => AssertRefused(Static, 3, $"level = {Repeat("[", 100_000)}", "limit of 16");
+
+    [Fact]
+    public void MillionsOfValuesAreRefusedBeforeTheyAreParsed() => AssertRefused(Static, 3, $"level = [{Repeat("1,", 3_000_000)}", "2 million values");
 
     [Fact]
     public void ALongChainOfNamesIsRefused() =>

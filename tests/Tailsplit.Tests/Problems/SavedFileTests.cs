@@ -77,6 +77,17 @@ public sealed class SavedFileTests : IDisposable
     }
 
     [Fact]
+    public void AStrayByteDoesNotSpoilTheRestOfAUtf8File()
+    {
+        File.WriteAllBytes(path, [.. "# caf"u8, 0xE9, .. "\n"u8, .. Encoding.UTF8.GetBytes(Edit(Clean, "*", "\u00D7"))]);
+
+        var result = Run(Problem.Load(path));
+
+        Assert.Equal(Expected.Value.Replicates, result.Replicates);
+        Assert.Equal("Décharge", result.Title);
+    }
+
+    [Fact]
     public void UsersNamesKeepTheirCaseAndHideBuiltInOnes()
     {
         var problem = Problem.Parse(Edit(Clean, "[parameters]", "[parameters]\nMU = 7\npi = 3\nt = 4\nall = \"MU + mu + pi + t\""));
