@@ -23,7 +23,9 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
     {
         var (now, count) = (run.Elapsed, ledger.Tally?.Count ?? 0);
         var statusDue = run.Campaign is not null && now >= nextStatus;
-        if (now >= nextSummary && (statusDue || (progress is not null && count > (sofar?.Replicates.Count ?? 0))))
+
+        // Summing up whenever the count has doubled costs little in all, and keeps an early estimate from lingering.
+        if ((now >= nextSummary || count > 2 * sofar?.Replicates.Count) && (statusDue || (progress is not null && count > (sofar?.Replicates.Count ?? 0))))
         {
             var isFirst = sofar?.Estimate is null;
             sofar = ledger.ToResult(RunStatus.Running, run.Seconds);

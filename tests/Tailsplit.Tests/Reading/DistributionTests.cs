@@ -3,7 +3,7 @@ using MathNet.Numerics.Distributions;
 using Tailsplit.Formulas;
 using Tailsplit.Methods;
 
-namespace Tailsplit.Tests.Problems;
+namespace Tailsplit.Tests.Reading;
 
 public sealed class DistributionTests
 {

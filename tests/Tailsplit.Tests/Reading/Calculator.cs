@@ -1,7 +1,7 @@
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 
-namespace Tailsplit.Tests.Formulas;
+namespace Tailsplit.Tests.Reading;
 
 /// <summary>Works out a formula both ways that the product does: as a constant when it is read, and in compiled code.</summary>
 internal static class Calculator

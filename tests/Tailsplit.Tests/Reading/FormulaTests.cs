@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace Tailsplit.Tests.Formulas;
+namespace Tailsplit.Tests.Reading;
 
 /// <summary>Here a = 2, b = -3, h = 0.5, x = [3, -1, 4, 2], y = [1, 2, 0.5, -2] and A = [[1, 2, 3, 4], [0, -1, 0, 1]].</summary>
 public sealed class FormulaTests

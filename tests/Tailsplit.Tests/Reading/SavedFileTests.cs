@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using Tailsplit.Methods;
 
-namespace Tailsplit.Tests.Problems;
+namespace Tailsplit.Tests.Reading;
 
 /// <summary>However a file was typed and saved, it gives the digits of the clean one.</summary>
 public sealed class SavedFileTests : IDisposable

@@ -1,4 +1,4 @@
-namespace Tailsplit.Tests.Problems;
+namespace Tailsplit.Tests.Reading;
 
 /// <summary>Each case replaces one line of a good file, and the message must point at that line and give the cause.</summary>
 public sealed class BadInputTests
