@@ -34,6 +34,7 @@ internal static class App
         StatusCommand.Create(terminal),
         ReportCommand.Create(terminal),
         CheckCommand.Create(terminal),
+        AdviseCommand.Create(terminal),
         ExampleCommand.Create(terminal),
         ClusterCommand.Create(terminal),
         WorkerCommand.Create(terminal));

@@ -15,7 +15,8 @@ internal static class Work
         {
             var reference = File.Exists(name) ? null : name.Split(':') is [var example, var set] ? Reference.Of(example, set) : Reference.Of(name);
             var problem = reference?.Load() ?? Problem.Load(name);
-            var settings = SettingsReader.ReadFlags(flags, problem.Scope);
+            problem = flags.GetValueOrDefault("importance") is { } importance ? problem.With(importance) : problem;
+            var settings = SettingsReader.ReadFlags(flags.Where(flag => flag.Key != "importance").ToDictionary(), problem.Scope);
             using var run = new InlineRun(problem, settings.Seed ?? 1);
             var before = Environment.CpuUsage.TotalTime;
             var result = run.Estimate(settings);

@@ -16,6 +16,8 @@ namespace Tailsplit.Methods;
 [JsonDerivedType(typeof(FixedSuccessesPlan), "fixed-successes")]
 [JsonDerivedType(typeof(RmsPlan), "rms")]
 [JsonDerivedType(typeof(RmsScout), "rms-scout")]
+[JsonDerivedType(typeof(RoulettePlan), "roulette")]
+[JsonDerivedType(typeof(SurveyPlan), "survey")]
 [JsonDerivedType(typeof(BurnInTrial), "burn-in")]
 [JsonDerivedType(typeof(CloningPlan), "cloning")]
 internal abstract record Plan

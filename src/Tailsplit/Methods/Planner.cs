@@ -49,6 +49,7 @@ internal static class Planner
             throw importance.Error($"{name} would ignore 'importance'. Leave it out, or choose a method that takes it.");
         }
 
+        ImportancePilot.Check(problem, settings, Error);
         if (given.FirstOrDefault(key => key is "survival" or "pilot") is { } moot && (settings.Levels ?? settings.Times) is not null)
         {
             throw Error(moot, $"'{moot}' only guides the pilot's own choice, so it would be ignored beside '{(settings.Levels is null ? "times" : "levels")}'.");

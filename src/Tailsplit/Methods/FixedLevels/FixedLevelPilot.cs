@@ -13,18 +13,20 @@ internal static class FixedLevelPilot
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
         var method = Planner.Choose(problem, settings);
-        var scout = await AmsPilot.ScoutAsync(pilot);
+        var surveyor = await AmsPilot.PrepareAsync(pilot);
+        var scout = surveyor.Scout;
         if (double.IsNegativeInfinity(scout.LogEstimate))
         {
             return pilot.GiveUp(method, Pilot.HowFar(problem, scout));
         }
 
         var ladder = new Ladder(scout.Rungs);
-        var levels = settings.Levels?.ToArray() ?? ladder.Place(settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : BestSurvival));
+        var levels = settings.Levels?.ToArray() ?? ladder.Place(SurvivalFor(settings));
         pilot.Fitted = Pilot.Points(levels.Select(level => (level, ladder.LogProbability(level))));
         var (grid, cost) = (Grids.UpTo(problem), (double)scout.Steps / scout.Rungs[0].Count);
         var survivals = ladder.Survivals(levels);
         var variance = survivals.Sum(survival => (1 / survival) - 1);
+        await ImportancePilot.DiagnoseAsync(surveyor, levels);
         if (method == "fixed-effort")
         {
             return await Sizer.SizeAsync(pilot, particles => new FixedEffortPlan(levels, pilot.Resampling) { Particles = particles, Grid = grid }, variance, cost);
@@ -40,7 +42,7 @@ internal static class FixedLevelPilot
         // Factors compound, so the scout's rough survivals are measured again before they are inverted.
         if (settings.Splits is null && levels.Length > 0 && variance < 1e4)
         {
-            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = (int)Math.Min(64 * variance + 256, pilot.MostParticles) });
+            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = (int)Math.Min((64 * variance) + 256, pilot.MostParticles) });
             survivals = double.IsFinite(measured.LogEstimate) ? [.. measured.Rungs.Select(rung => rung.Survival)] : survivals;
         }
 
@@ -52,6 +54,9 @@ internal static class FixedLevelPilot
             survivals.Zip(sizes, (survival, size) => ((1 / survival) - 1) / size).Sum(),
             cost * sizes.Average());
     }
+
+    /// <summary>The survival at which a pilot places levels: the user's, that which undoes the user's one splitting factor, or the best.</summary>
+    public static double SurvivalFor(MethodSettings settings) => settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : BestSurvival);
 
     /// <summary>The user's factors, or those that keep the population level.</summary>
     public static double[] Splits(MethodSettings settings, double[] survivals) =>

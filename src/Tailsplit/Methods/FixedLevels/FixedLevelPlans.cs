@@ -12,7 +12,7 @@ internal abstract record LadderPlan(double[] Levels, Resampling Resampling) : Pl
         await population.LaunchAsync(Particles, new Begin(), Cull.None);
         foreach (var (index, level) in Levels.Append(double.PositiveInfinity).Index())
         {
-            var stage = await population.AdvanceAsync(new Climb(level), new Cull(level, Grid: Grid));
+            var stage = await population.AdvanceAsync(Goal(index, level), new Cull(level, Grid: Grid));
             population.Mark(level);
             if (stage.Survivors == 0 || index == Levels.Length)
             {
@@ -24,6 +24,8 @@ internal abstract record LadderPlan(double[] Levels, Resampling Resampling) : Pl
 
         return await population.FinishAsync();
     }
+
+    protected virtual Climb Goal(int stage, double level) => new(level);
 
     /// <summary>How many particles set out from this level.</summary>
     protected abstract int Children(int level, long survivors, double uniform);

@@ -17,6 +17,9 @@ internal sealed class Ladder
         LogTarget = rungs[^1].LogProbability;
     }
 
+    /// <summary>A roulette floor lies where the probability is this many times that of the level set out from, in logarithms.</summary>
+    public static IReadOnlyList<double> FloorDepths { get; } = [1.6, 2.8, 4.5];
+
     public double LogTarget { get; }
 
     public double LogProbability(double score) => scores.Length < 2 ? (scores is [var only] && score >= only ? -drops[0] : 0)
@@ -30,6 +33,14 @@ internal sealed class Ladder
         var stages = scores.Length == 0 ? 1 : Math.Clamp((int)Math.Round(LogTarget / Numerics.Portable.Log(survival)), 1, Problems.SettingsReader.MostLevels);
         return [.. Enumerable.Range(1, stages - 1).Select(stage => ScoreAt(LogTarget * stage / stages)).Distinct()];
     }
+
+    /// <summary>Each stage's roulette floors, the start's first.</summary>
+    public double[][] Floors(double[] levels, double depth) =>
+    [
+        [],
+        .. levels.Select(level => new[] { depth, depth + 2.2 }
+            .Select(each => LogProbability(level) + each).Where(log => log < -0.5).Select(ScoreAt).Where(floor => floor < level).Distinct().ToArray()),
+    ];
 
     /// <summary>The probability of getting from each level to the next, the start first and the target last.</summary>
     public double[] Survivals(IEnumerable<double> levels)

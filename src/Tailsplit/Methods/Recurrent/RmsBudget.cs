@@ -10,9 +10,6 @@ internal sealed class RmsBudget
     // Copying, loading and judging a particle takes about as long as this many steps of one variable.
     private const double Handling = 40;
 
-    // A floor lies where the pilot's probability is this many times that of the level set out from, in logarithms.
-    private static readonly double[] FloorDepths = [1.6, 2.8, 4.5];
-
     private readonly Pilot pilot;
     private readonly Origins origins;
     private readonly Ladder ladder;
@@ -82,7 +79,7 @@ internal sealed class RmsBudget
             return;
         }
 
-        var plans = FloorDepths.Select(depth => (RmsPlan)Plan((int)Math.Min(24 * Variance, pilot.MostParticles)) with { Floors = Floors(depth), Grid = null }).ToArray();
+        var plans = Ladder.FloorDepths.Select(depth => (RmsPlan)Plan((int)Math.Min(24 * Variance, pilot.MostParticles)) with { Floors = ladder.Floors(levels, depth), Grid = null }).ToArray();
         var (best, trials) = (0.9 * Merit(variances, costs), await pilot.RunAsync(plans));
         var (plainVariances, plainCosts) = (variances.ToArray(), costs.ToArray());
         foreach (var (plan, trial) in plans.Zip(trials).Where(each => double.IsFinite(each.Second.LogEstimate)))
@@ -103,11 +100,4 @@ internal sealed class RmsBudget
     private double Time(double steps) => steps + (pilot.Problem.IsCostly ? 0 : Handling / pilot.Problem.Columns.Count);
 
     private double Merit(double[] tried, double[] spent) => tried.Zip(spent, (variance, cost) => Math.Sqrt(variance * Time(cost))).Sum();
-
-    private double[][] Floors(double depth) =>
-    [
-        [],
-        .. levels.Select(level => new[] { depth, depth + 2.2 }
-            .Select(each => ladder.LogProbability(level) + each).Where(log => log < -0.5).Select(ladder.ScoreAt).Where(floor => floor < level).Distinct().ToArray()),
-    ];
 }

@@ -5,10 +5,10 @@ namespace Tailsplit.Methods;
 /// <summary>The pilot of <c>rms</c>: burn-in, the recurrence set, levels by fixed successes, and each stage's effort.</summary>
 internal static class RmsPilot
 {
+    public const int EnoughEntries = 600;
     private const int Chains = 32;
     private const int ProbeParticles = 128;
     private const int Successes = 128;
-    private const int EnoughEntries = 600;
 
     public static async Task<Design> DesignAsync(Pilot pilot)
     {
@@ -22,7 +22,7 @@ internal static class RmsPilot
     public static async Task<Design> DesignAsync(Pilot pilot, ChainPool pool)
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
-        if (await ChooseOriginsAsync(pilot, pool) is not { } origins)
+        if (await ImportancePilot.RunAsync(() => ScoutAsync(pilot, pool)) is not { Origins: { } origins, Scout: var probe } surveyor)
         {
             return problem.Event.Recurrence is null
                 ? pilot.GiveUp("rms", "No particle reached the event: in the steady state the score never crosses a level, so there are no cycles to split. The event may be impossible or certain; else give an 'importance' that varies.")
@@ -32,14 +32,13 @@ internal static class RmsPilot
         RmsScout Scout(RmsTask task, int particles, double[]? levels = null) => new(task, origins, levels ?? [], problem.Timing.Substeps) { Particles = particles };
         var survey = await pilot.RunAsync(Scout(RmsTask.Survey, 2 * EnoughEntries));
         pilot.Warnings.AddRange(survey.Blocks.Length > 0 ? RmsChecks.OfOrigins(problem, survey) : []);
-        var probe = await pilot.ScoutAsync(particles => Scout(RmsTask.Probe, particles) with { Origins = origins with { Chains = Math.Max(Chains, Chains * particles / ProbeParticles / 2) } }, ProbeParticles);
         if (double.IsNegativeInfinity(probe.LogEstimate))
         {
             return pilot.GiveUp("rms", Pilot.HowFar(problem, probe) + (problem.Event.Recurrence is null ? "" : " Check too that the recurrence set does not overlap the target or bar the way to it."));
         }
 
         // (B.2) with equal costs gives this survival, and with it the number of levels.
-        var survival = settings.Survival ?? (settings.Splits is [> 1 and var split] ? 1 / split : FixedLevelPilot.BestSurvival);
+        var survival = FixedLevelPilot.SurvivalFor(settings);
         var measured = await pilot.RunAsync(Scout(RmsTask.Measure, Successes, new Ladder(probe.Rungs).Place(FixedLevelPilot.BestSurvival)));
         pilot.Warnings.AddRange(RmsChecks.OfExcursions(pilot, origins, survey, measured));
         var rungs = double.IsFinite(measured.LogEstimate) ? measured.Rungs : probe.Rungs;
@@ -48,13 +47,27 @@ internal static class RmsPilot
         pilot.Observed = Pilot.Points(rungs.Select(rung => (rung.At, rung.LogProbability)));
         pilot.Fitted = Pilot.Points(levels.Select(level => (level, ladder.LogProbability(level))));
 
+        await ImportancePilot.DiagnoseAsync(surveyor, levels);
         var budget = new RmsBudget(pilot, origins, survey.Notes![RmsScout.Entries], ladder, levels, rungs, measured.Notes?.GetValueOrDefault(RmsScout.Stay));
         await budget.TryRouletteAsync();
         return await Sizer.SizeAsync(pilot, budget.Plan, budget.Variance, budget.Cost);
     }
 
+    /// <summary>Chooses where cycles begin, and finds a way from there to the target. Null if there are no cycles.</summary>
+    public static async Task<Surveyor?> ScoutAsync(Pilot pilot, ChainPool pool)
+    {
+        if (await ChooseOriginsAsync(pilot, pool) is not { } origins)
+        {
+            return null;
+        }
+
+        RmsScout Probe(int particles) =>
+            new(RmsTask.Probe, origins with { Chains = Math.Max(Chains, Chains * particles / ProbeParticles / 2) }, [], pilot.Problem.Timing.Substeps) { Particles = particles };
+        return new Surveyor(pilot, await pilot.ScoutAsync(Probe, ProbeParticles), origins);
+    }
+
     /// <summary>Equation (4.4): of the sets "score at most some level", the one that is entered most often.</summary>
-    private static async Task<Origins?> ChooseOriginsAsync(Pilot pilot, ChainPool pool)
+    public static async Task<Origins?> ChooseOriginsAsync(Pilot pilot, ChainPool pool)
     {
         var drifted = await pilot.RunAsync(new BurnInTrial(pool.States, 0) { Particles = 256 });
         using var chains = BlockCodec.FromBytes(drifted.Blocks[1]);

@@ -25,17 +25,28 @@ internal sealed record RmsScout(RmsTask Task, Origins Origins, double[] Levels, 
 
     public override string Method => "rms";
 
+    /// <summary>Leaves the origins as the population, which then stands for one cycle.</summary>
+    public static async Task<ShardReport> CollectPerCycleAsync(Origins origins, Population population)
+    {
+        var entries = await origins.CollectAsync(population);
+        if (entries.Survivors > 0)
+        {
+            population.Scale(Numerics.Portable.Exp(-population.LogProbability));
+            population.StartLadder();
+        }
+
+        return entries;
+    }
+
     public override async Task<Outcome> RunAsync(Population population)
     {
-        var entries = await Origins.CollectAsync(population);
+        var entries = await CollectPerCycleAsync(Origins, population);
         var notes = new Dictionary<string, double[]> { [Entries] = entries.Counts! };
         if (Task == RmsTask.Count || entries.Survivors == 0)
         {
             return await population.AbandonAsync() with { Notes = notes };
         }
 
-        population.Scale(Numerics.Portable.Exp(-population.LogProbability));
-        population.StartLadder();
         if (Task == RmsTask.Survey)
         {
             await population.AdvanceAsync(new Explore { Recurrence = Origins.Recurrence }, Cull.None);

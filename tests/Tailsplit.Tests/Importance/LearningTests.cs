@@ -1,0 +1,138 @@
+using Tailsplit.Formulas;
+using Tailsplit.Methods;
+using Tailsplit.Tests.Estimators;
+
+namespace Tailsplit.Tests.Importance;
+
+public class LearningTests
+{
+    /// <summary>Two equally likely ways to the target, of which the default score undervalues one until the last step.</summary>
+    private const string TwoWays = """
+        [random]
+        z = { distribution = "normal", mean = 0, sd = 1, size = 2 }
+        [state]
+        x = { start = 0, next = "x + z[1]" }
+        hidden = { start = 0, next = "hidden + z[2]" }
+        y = { start = 0, next = "if(t >= 20, hidden, 0.75 * hidden)" }
+        [event]
+        target = "t >= 21 and (x >= 20 or y >= 19.5)"
+        horizon = 21
+        """;
+
+    private static readonly Reference Spiral = Reference.Of("ou-rotating");
+
+    [Fact]
+    public void LearningTamesTheSpiralAndItsFormulaCanBePasted()
+    {
+        var learned = Estimate.Of(Spiral.Load().With("learn"), "relative_error=0.01");
+        var pasted = Estimate.Of(Spiral.Load().With(learned.Importance!), "relative_error=0.03");
+
+        Agreement.Holds(learned, Spiral);
+        Agreement.Holds(pasted, Spiral);
+        Assert.InRange(Work(learned), 0, 1e5);
+        Assert.InRange(Work(pasted), 0, 1e5);
+        Assert.StartsWith(learned.Importance + " <=", learned.Cycles!.Recurrence, StringComparison.Ordinal);
+        Assert.Null(pasted.Importance);
+    }
+
+    [Theory]
+    [InlineData("relative_error=0.02", true)]
+    [InlineData("relative_error=0.02 name=rms", false)]
+    [InlineData("relative_error=0.4", false)]
+    public void AutoLearnsOnlyWhenItIsFreeToAndTheRunRepaysIt(string flags, bool learns) => Assert.Equal(learns, Design(Spiral.Load(), flags).Plan!.Scoring.Importance is not null);
+
+    [Fact]
+    public void AutoLeavesWellShapedLevelsAlone()
+    {
+        var design = Design(Reference.Of("ou-horizon").Load(), "relative_error=0.02");
+
+        Assert.Null(design.Plan!.Scoring.Importance);
+        Assert.InRange(design.Pilot.Variance.Sum(share => share.Shape), 0.01, 0.4);
+    }
+
+    [Fact]
+    public void WhereThereIsNothingToLearnItCostsLittle()
+    {
+        var problem = Reference.Of("ou-steady").Load();
+
+        var design = Design(problem.With("learn"), "relative_error=0.01");
+
+        Assert.Null(design.Plan!.Scoring.Importance);
+        Assert.InRange(design.Pilot.ModelSteps - Design(problem, "relative_error=0.01").Pilot.ModelSteps, -2e7, 0.1 * design.ExpectedReplicates * design.Plan.ExpectedSteps);
+    }
+
+    [Fact]
+    public void TheTimeLeftIsAnInput()
+    {
+        var result = Estimate.Of(Estimate.Chain("x + z", "target = 't >= 40 and x >= 25'\nhorizon = 40\nimportance = 'learn'"), "relative_error=0.01");
+        var plain = Estimate.Chain("x + z", "target = 'x >= 28'\nhorizon = 40\nimportance = 'learn'");
+
+        Agreement.Holds(result, Tail(25 / Math.Sqrt(40)));
+        Assert.Matches(@"\bt\b", Design(plain, "relative_error=0.02").Plan!.Scoring.Importance);
+    }
+
+    [Fact]
+    public void AfterLearningHopelessPathsAreCutShortWithoutBias()
+    {
+        var reference = Reference.Of("ou-horizon");
+
+        var result = Estimate.Of(reference.Load().With("learn"), "relative_error=0.01");
+
+        Agreement.Holds(result, reference);
+        Assert.Equal("fixed-effort", result.Method);
+        Assert.InRange(Work(result), 0, 6e4);
+    }
+
+    [Fact]
+    public void NeitherOfTwoWaysToTheTargetIsLost()
+    {
+        var (first, second) = (Tail(20 / Math.Sqrt(21)), Tail(19.5 / Math.Sqrt(20)));
+
+        Agreement.Holds(Estimate.Of(Problem.Parse(TwoWays).With("learn"), "relative_error=0.03"), first + second - (first * second));
+    }
+
+    [Fact]
+    public void TheSameSeedLearnsTheSameFormulaAtAnyVectorWidth()
+    {
+        var problem = Spiral.Load().With("learn");
+
+        Assert.Equal(Design(problem, "relative_error=0.05", 128).Plan!.Scoring.Importance!, Design(problem, "relative_error=0.05").Plan!.Scoring.Importance);
+    }
+
+    [Fact]
+    public void AnImpossibleEventIsStillNotReached() =>
+        Assert.Equal(RunStatus.NotReached, Estimate.Of(Estimate.Chain("min(x + (z > 0), 5)", "target = 'x >= 6'\nhorizon = 6\nimportance = 'learn'")).Status);
+
+    [Theory]
+    [InlineData("ou-chain", "conformal", "", "exactly two")]
+    [InlineData("ou-steady", "conformal", "", "exactly two")]
+    [InlineData("shell", "learn", "", "static")]
+    [InlineData("ou-horizon", "learn", "levels=1,2", "not known until")]
+    public void WhatCannotBeLearnedIsRefused(string name, string importance, string flags, string cause) =>
+        Assert.Contains(cause, Assert.Throws<ProblemException>(() => Design(Reference.Of(name).Load().With(importance), flags)).Message, StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("x[1] >= 3 and not (y < -2)")]
+    [InlineData("far")]
+    [InlineData("sum(largest(x, 2)) > 9 or norm(shift(x, 1) - [1, 2, 3]) >= 8 + t")]
+    [InlineData("if(y > 0, max(matmul([[1, 2, 3], [0, -1, 1]], x)) == 4, min([y, -x[2]]) <= -2^y)")]
+    [InlineData("-x[1 + (y > 0)] / 2 <= -3")]
+    public void TheDefaultScoreIsWrittenAsAFormulaOfTheSameValue(string target)
+    {
+        var problem = Problem.Parse($"[let]\nfar = 'abs(y) + x[2] > 4'\n[state]\nx = {{ size = 3, start = 0, drift = 0 }}\ny = {{ start = 1, drift = 0 }}\n[event]\ntarget = '{target}'\nhorizon = 1");
+
+        var (own, written) = (new FormulaReader(problem, problem.ScoreOf(new Scoring())), new FormulaReader(problem, problem.Scope.Bind(Formula.From("text", FormulaText.OfScore(problem)))));
+
+        Assert.All(new double[][] { [0.3, -1.2, 2.5, 0.7], [4, 1, -3, -2.5] }, state => Assert.Equal(own.At(state, 1), written.At(state, 1)));
+    }
+
+    private static double Tail(double z) => MathNet.Numerics.Distributions.Normal.CDF(0, 1, -z);
+
+    private static double Work(Result result) => result.RelativeError!.Value * result.RelativeError.Value * result.ModelSteps;
+
+    private static Design Design(Problem problem, string flags, int? vectorBits = null)
+    {
+        using var run = new InlineRun(problem, 1, vectorBits);
+        return Planner.DesignAsync(problem, Planner.Resolve(problem, Coverage.Settings(problem, flags)), run).GetAwaiter().GetResult();
+    }
+}
