@@ -35,6 +35,7 @@ internal static class App
         ReportCommand.Create(terminal),
         CheckCommand.Create(terminal),
         AdviseCommand.Create(terminal),
+        ThresholdCommand.Create(terminal),
         ExampleCommand.Create(terminal),
         ClusterCommand.Create(terminal),
         WorkerCommand.Create(terminal));

@@ -52,6 +52,8 @@ internal sealed record StaticCase(string Name, string Randoms, string Target, Fu
         new("excesses", Normals(40), "sum(max(z - 5, 0)) > 0", () => 1 - Math.Pow(1 - Q(5), 40)),
         new("rare-switches", Pair + "a = { distribution = 'bernoulli', p = 1e-5 }\nb = { distribution = 'bernoulli', p = 1e-4 }", "x + 4 * a + 4 * b > 9",
             () => (1e-9 * Q(1)) + ((1.1e-4 - 2e-9) * Q(5)) + Q(9)),
+        new("many-jumps", Pair + "b = { distribution = 'bernoulli', p = 1e-8, size = 60 }", "x + 10 * sum(b) > 5 + y^2 / 1e9", () => Q(5) + 60e-8),
+        new("many-smooth-jumps", Pair + Normals(40), "x + sum(exp(200 * (abs(z) - 5.5))) > 5", () => Either(Q(5), 80 * Over(x => Q(5.5 + (Math.Log(5 - x) / 200)), -8, 4.9))),
         new("coins", "b = { distribution = 'bernoulli', p = 0.01, size = 60 }", "sum(b) == 7", () => Binomial.PMF(0.01, 60, 7)),
         new("counts", "n = { distribution = 'poisson', rate = 3, size = 2 }", "abs(n[1] - n[2]) >= 14",
             () => 2 * Enumerable.Range(0, 40).Sum(low => Poisson.PMF(3, low) * SpecialFunctions.GammaLowerRegularized(low + 14, 3))),

@@ -16,6 +16,12 @@ internal static class RunCommand
             "tailsplit run p.toml --relative-error 0.005 --seed 1 --json",
             "tailsplit run p.toml --set level=14 --out level-14 --max-time 11h30m",
             "tailsplit run p.toml --cluster cluster --workers 8 --threads 0");
+        return Starting(command, terminal, (_, problem) => (problem, []));
+    }
+
+    /// <summary>Makes a command start a campaign, on the question that <paramref name="ask"/> makes of the file, with the words that repeat it.</summary>
+    public static Command Starting(Command command, Terminal terminal, Func<ParseResult, Problem, (Problem Question, string[] Words)> ask)
+    {
         var (file, method, where) = (new ProblemFlags(command), new MethodFlags(command), new RunFlags(command));
         var output = new Option<string>("--out") { HelpName = "DIR", Description = "The campaign's folder. Default: a new one under tailsplit-runs/." };
         var json = Flag.Json();
@@ -25,10 +31,10 @@ internal static class RunCommand
         {
             using var signals = new StopSignals();
             var options = where.Read(parsed);
-            var problem = file.Load(parsed);
+            var (problem, words) = ask(parsed, file.Load(parsed));
             var given = method.Read(parsed, problem);
             var seed = Simulation.Resolve(problem, given).Seed;
-            var line = Shell.Line(["run", .. file.Words(parsed), .. method.Words(parsed), .. given.Seed is null ? ["--seed", $"{seed}"] : Array.Empty<string>()]);
+            var line = Shell.Line([command.Name, .. file.Words(parsed), .. words, .. method.Words(parsed), .. given.Seed is null ? ["--seed", $"{seed}"] : Array.Empty<string>()]);
             var folder = parsed.GetValue(output) ?? NewFolder.Claim(problem.Source.FileName);
             options = options with { Method = given with { Seed = seed }, Folder = folder, Command = line };
             try

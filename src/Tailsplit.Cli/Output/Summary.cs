@@ -71,6 +71,7 @@ internal static class Summary
 
         // A double this small has lost digits, and only the logarithm is good.
         var text = result.Log10Estimate is < -307 and var log10 ? $"10^{Figures.Number(log10, 6)}" : Figures.Estimate(estimate, result.Interval);
+        sheet.Row("Probability", result.Probability is { } wanted ? Place.Number(wanted) : null);
         sheet.Row(isLevel ? "Level" : "Probability", text, tone: Sheet.Tone.Strong);
         sheet.Row("95% interval", Figures.Range(result.Interval) ?? "none can be given");
         sheet.Row("Relative error", result.RelativeError is { } error

@@ -56,4 +56,5 @@ internal abstract record Plan
 /// <param name="Importance">A formula in place of the problem's importance.</param>
 /// <param name="Monotone">Whether a static problem's particles are gamma processes, and not normal scores.</param>
 /// <param name="Subset">What a static problem's Markov chains climb, if it has any.</param>
-internal sealed record Scoring(string? Importance = null, bool Monotone = false, SubsetScore Subset = SubsetScore.None);
+/// <param name="Threshold">In a threshold search, the target's place on the turned measure.</param>
+internal sealed record Scoring(string? Importance = null, bool Monotone = false, SubsetScore Subset = SubsetScore.None, double? Threshold = null);

@@ -87,7 +87,17 @@ internal static class Planner
     /// <summary>Runs the whole pilot.</summary>
     public static Task<Design> DesignAsync(Problem problem, MethodSettings settings, ITrials trials)
     {
+        if (problem.Source.Probability is not null)
+        {
+            return new ThresholdPilot(problem, settings, trials).DesignAsync();
+        }
+
         var name = Choose(problem, settings);
+        if (name == "qms" && StaticChoice.IsOpen(problem, settings))
+        {
+            return StaticChoice.DesignAsync(problem, settings, trials);
+        }
+
         var design = Methods.First(method => method.Name == name).Design;
         return problem.IsCostly ? CostlyPilot.DesignAsync(problem, settings, trials, design) : design(new Pilot(problem, settings, trials));
     }

@@ -15,7 +15,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
 
     private readonly Evidence evidence = new();
     private readonly LevelTally levels = new();
-    private readonly CurveTally curve = new(problem, design.Plan?.Grid);
+    private readonly CurveTally curve = new(problem, design.Plan);
     private readonly EventTally events = new(problem);
     private readonly Dictionary<string, Moments[]> notes = [];
     private readonly Moments plainCost = new();
@@ -26,13 +26,15 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
 
     public bool IsEnough => design.Plan is null || (settings.Replicates is { } exact ? Count >= exact
         : evidence.Moments.Mean == 0 ? Count >= MostEmptyReplicates
-        : Count >= SettingsReader.MostReplicates || (Count >= FewestReplicates && evidence.Moments.RelativeError <= Precision));
+        : Count >= SettingsReader.MostReplicates || (Count >= FewestReplicates && Error <= Precision));
 
     /// <summary>How many replicates the run now looks like needing in all.</summary>
     public int Wanted => IsEnough ? Count : settings.Replicates ?? (int)Math.Clamp(
-        Count >= FewestReplicates / 2 && evidence.Moments.RelativeError is { } error ? Count * Math.Pow(error / Precision, 2) : design.ExpectedReplicates,
+        Count >= FewestReplicates / 2 && Error is { } error ? Count * Math.Pow(error / Precision, 2) : design.ExpectedReplicates,
         Math.Max(Count + 1, FewestReplicates),
         SettingsReader.MostReplicates);
+
+    private double? Error => (curve.Watched ?? evidence.Moments).RelativeError;
 
     private double Precision => settings.RelativeError ?? MethodSettings.DefaultRelativeError;
 
@@ -79,6 +81,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
             Question = problem.Event.Question,
             Importance = design.Plan?.Scoring.Importance,
             Pilot = design.Pilot,
+            Probability = problem.Source.Probability,
         };
         if (estimate == 0)
         {
@@ -100,7 +103,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
             Curve = curve.ToPoints(estimate, bar?.Interval),
             Warnings = [.. design.Warnings, .. evidence.Warnings(bar, status == RunStatus.Done)],
         };
-        return design.Plan.Annotate(result, problem, notes);
+        return curve.Answer(design.Plan.Annotate(result, problem, notes));
     }
 
     private Saving? Saving(double estimate, double? error) =>

@@ -13,7 +13,8 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
     public const int Exponentials = 3;
 
     private readonly List<(Rows Direction, Rows Depth)> pockets = [];
-    private readonly Dictionary<int, Kernel> kernels = [];
+    private readonly (Rows Upper, Rows Lower) teeth = (frame.Allocate(state.Length), frame.Allocate(state.Length));
+    private readonly Dictionary<(int Pockets, int Comb), Kernel> kernels = [];
     private readonly Rows stay = frame.Allocate(state.Length);
     private readonly Rows stride = frame.Allocate(state.Length);
     private readonly Rows direction = frame.Allocate(state.Length);
@@ -58,18 +59,19 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
                 pockets.Add((frame.Allocate(state.Length), frame.Allocate()));
             }
 
+            if (pocket.Teeth is { } depths)
+            {
+                Fill(teeth.Upper, source => depths[2 * source]);
+                Fill(teeth.Lower, source => -depths[(2 * source) + 1]);
+                continue;
+            }
+
             Fill(pockets[index].Direction, source => pocket.Direction[source]);
             pockets[index].Depth.All.Fill(pocket.Depth);
         }
 
-        // A fresh draw multiplies the old state by 0, which would not rid it of a NaN.
-        if (move is null)
-        {
-            state.All.Clear();
-        }
-
-        var count = cell.Pockets.Length;
-        kernel = kernels.TryGetValue(count, out var known) ? known : kernels[count] = new Kernel(frame, () => Stores(count));
+        var (count, comb) = (cell.Pockets.Length, Array.FindIndex(cell.Pockets, pocket => pocket.Teeth is not null));
+        kernel = kernels.TryGetValue((count, comb), out var known) ? known : kernels[(count, comb)] = new Kernel(frame, () => Stores(count, comb));
     }
 
     public void Run() => kernel!.Run();
@@ -90,13 +92,15 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
 
     private Node Sum(Node vector) => Node.Reduce(Op.Add, vector, state.Length);
 
-    private IEnumerable<Node> Stores(int pocketCount)
+    private IEnumerable<Node> Stores(int pocketCount, int comb)
     {
         var (point, allowed) = Propose();
         Node place = -1;
         for (var pocket = pocketCount - 1; pocket >= 0; pocket--)
         {
-            var inside = Node.LessOrEqual(pockets[pocket].Depth, Sum(point * pockets[pocket].Direction));
+            var inside = pocket == comb
+                ? Node.LessOrEqual(0, Node.Reduce(Op.Max, Node.Max(point - teeth.Upper, teeth.Lower - point), state.Length))
+                : Node.LessOrEqual(pockets[pocket].Depth, Sum(point * pockets[pocket].Direction));
             (place, allowed) = (Node.Select(inside, pocket, place), allowed & (inside | ~Node.Equal(Of(Dial.Gate), pocket)));
         }
 

@@ -38,8 +38,8 @@ internal sealed class SubsetModel : StaticModel
     public override Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation)
     {
         var (cell, move, level, next, grid) = (Wander)goal;
-        var pocket = move is null && cell.Pocket >= 0 ? cell.Pockets[cell.Pocket] : null;
-        var share = (pocket is null ? 1 : Portable.Exp(NormalScores.LogTail(pocket.Depth))) / Wander.Length;
+        var pocket = move is null && cell.Pocket >= 0 ? new PocketDraws(cell.Pockets[cell.Pocket]) : null;
+        var share = (pocket is null ? 1 : Portable.Exp(pocket.LogMass)) / Wander.Length;
         var (bins, kept) = (grid?.NewBins(), block.Like(block.Count * 3));
         long accepted = 0, crossings = 0;
         chains.Aim(cell, move, level, next);
@@ -50,16 +50,19 @@ internal sealed class SubsetModel : StaticModel
             var (used, above) = (uint.MaxValue >> (Frame.Lanes - parents.Length), Resume(parents, next));
             for (var step = 0; step < Wander.Length; step++)
             {
+                var counted = used;
                 if (move is null || step > 0)
                 {
+                    noise.Fill();
+                    counted &= pocket?.Apply(noise.Normals, noise.Exponentials) ?? used;
                     var before = above;
-                    above = Step(used, pocket);
+                    above = Step(counted);
                     accepted += BitOperations.PopCount(chains.Accepted.Signs() & used);
                     crossings += BitOperations.PopCount(before ^ above);
                 }
 
                 Keep(parents, above, share, kept);
-                for (var lanes = bins is not null && step % CurveThinning == CurveThinning - 1 ? used & ~above : 0; lanes != 0; lanes &= lanes - 1)
+                for (var lanes = bins is not null && step % CurveThinning == CurveThinning - 1 ? counted & ~above : 0; lanes != 0; lanes &= lanes - 1)
                 {
                     var lane = BitOperations.TrailingZeroCount(lanes);
                     bins![grid!.Bin(chains.Reach[lane])] += parents[lane].Weight * share * CurveThinning;
@@ -117,37 +120,12 @@ internal sealed class SubsetModel : StaticModel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint Step(uint used, Pocket? start)
+    private uint Step(uint used)
     {
-        noise.Fill();
-        if (start is not null)
-        {
-            DrawInside(start);
-        }
-
         chains.Run();
         return (chains.Undecided.Signs() & used) is not 0 and var undecided
             ? throw Failure(Problem.Event.Target, "the target", BitOperations.TrailingZeroCount(undecided))
             : chains.Above.Signs() & used;
-    }
-
-    /// <summary>Turns the fresh normals into exact draws from a pocket.</summary>
-    private void DrawInside(Pocket pocket)
-    {
-        var logMass = NormalScores.LogTail(pocket.Depth);
-        for (var lane = 0; lane < Frame.Lanes; lane++)
-        {
-            var shift = NormalScores.WithTail(logMass - noise.Exponentials[1, lane]);
-            for (var source = 0; source < Width; source++)
-            {
-                shift -= pocket.Direction[source] * noise.Normals[source, lane];
-            }
-
-            for (var source = 0; source < Width; source++)
-            {
-                noise.Normals[source, lane] += shift * pocket.Direction[source];
-            }
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

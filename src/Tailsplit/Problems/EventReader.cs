@@ -28,9 +28,9 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
             throw targetEntry.Place.Error("the target's threshold must be finite.");
         }
 
-        if (measure is null && (kind == EventKind.TimeAverage || source.Threshold is not null))
+        if (measure is null && (kind == EventKind.TimeAverage || source.Probability is not null))
         {
-            throw targetEntry.Place.Error($"for a {(source.Threshold is null ? "time average" : "threshold search")} the target must be one comparison, such as \"x >= 2\".");
+            throw targetEntry.Place.Error($"for a {(source.Probability is null ? "time average" : "threshold search")} the target must be one comparison, such as \"x >= 2\".");
         }
 
         if (source.Threshold is { } threshold)

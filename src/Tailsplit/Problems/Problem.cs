@@ -10,6 +10,9 @@ namespace Tailsplit;
 /// <summary>A model and a question about it, read and checked.</summary>
 public sealed class Problem
 {
+    internal const double RarestLevel = 1e-300;
+    internal const double CommonestLevel = 0.99;
+
     internal Problem(ProblemSource source, Scope scope, Event question) => (Source, Scope, Event) = (source, scope, question);
 
     /// <summary>The file's title.</summary>
@@ -89,6 +92,16 @@ public sealed class Problem
             Model = new ModelType(typeof(TModel).Assembly.Location, typeof(TModel).Module.ModuleVersionId, typeof(TModel).FullName!),
         });
 
+    /// <summary>The inverse question: which level does the target's measure pass with this probability? The result's estimate is then that level.</summary>
+    /// <param name="probability">From 1e-300 to 0.99.</param>
+    /// <exception cref="ProblemException">The probability is out of range, or the target is not one comparison.</exception>
+    public Problem ForThreshold(double probability) => probability is >= RarestLevel and <= CommonestLevel
+        ? From(Source with { Probability = probability })
+        : throw new ProblemException($"the probability must be from 1e-300 to 0.99, not {Place.Number(probability)}.");
+
+    /// <summary>The plain question, with the target at this value of the turned measure.</summary>
+    internal Problem WithThreshold(double threshold) => From(Source with { Probability = null, Threshold = Event.Measure!.Sign * threshold });
+
     internal static ProblemSource SourceOf(string path) => new(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
 
     internal static Problem From(ProblemSource source) => new ProblemReader(source).Read();
@@ -129,6 +142,11 @@ public sealed class Problem
 
     internal IModel CreateModel(Scoring scoring, int? vectorBits = null)
     {
+        if (scoring.Threshold is { } threshold)
+        {
+            return WithThreshold(threshold).CreateModel(scoring with { Threshold = null }, vectorBits);
+        }
+
         var frame = new Frame(vectorBits);
         if (Kind == EventKind.Static)
         {

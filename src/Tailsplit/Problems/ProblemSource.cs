@@ -15,6 +15,9 @@ internal sealed record ProblemSource(string Text, string FileName, string Direct
     /// <summary>Replaces the constant side of the target.</summary>
     public double? Threshold { get; init; }
 
+    /// <summary>Makes the question a threshold search: which level is passed with this probability?</summary>
+    public double? Probability { get; init; }
+
     /// <summary>A model given in code, in place of <c>[model]</c>.</summary>
     public ModelType? Model { get; init; }
 

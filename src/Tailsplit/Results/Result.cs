@@ -21,6 +21,10 @@ public sealed record Result
     /// <summary>The probability, or the level for a threshold search.</summary>
     public double? Estimate { get; init; }
 
+    /// <summary>In a threshold search, the probability that was asked for.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Probability { get; init; }
+
     /// <summary>The probability's logarithm to base 10.</summary>
     [JsonPropertyName("log10_estimate")]
     public double? Log10Estimate { get; init; }

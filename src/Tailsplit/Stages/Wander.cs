@@ -18,8 +18,11 @@ internal sealed record Wander(Cell Cell, Move? Move, double Level, double Next, 
 /// <param name="Pockets">All of them; where two overlap, the first has the point.</param>
 internal sealed record Cell(int Branch, int Pocket, Pocket[] Pockets);
 
-/// <summary>The half-space beyond a depth along a unit direction. It holds a part of the event that no score leads to.</summary>
-internal sealed record Pocket(double[] Direction, double Depth);
+/// <summary>A part of the space that holds a part of the event to which no score leads: the half-space beyond a depth along a unit direction.</summary>
+/// <param name="Direction">Empty for a comb.</param>
+/// <param name="Depth">Unused for a comb.</param>
+/// <param name="Teeth">Makes it a comb, the union of a half-space for each end of each axis: their depths, upper and lower in turn.</param>
+internal sealed record Pocket(double[] Direction, double Depth, double[]? Teeth = null);
 
 /// <summary>A preconditioned Crank-Nicolson proposal.</summary>
 /// <param name="Steps">For each coordinate, or one for all: from 0, which stays, to 1, which draws afresh.</param>

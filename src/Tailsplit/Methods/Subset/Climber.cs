@@ -1,3 +1,4 @@
+using Tailsplit.Models;
 using Tailsplit.Numerics;
 using Tailsplit.Stages;
 
@@ -20,7 +21,7 @@ internal sealed class Climber : IDisposable
     public Climber(SurveyField field, Cell cell, int chains, double survival, double[]? levels)
     {
         (this.field, Cell, this.chains, this.survival, this.levels, tuner) = (field, cell, chains, survival, levels, new MoveTuner(field, cell));
-        LogProbability = cell.Pocket < 0 ? 0 : NormalScores.LogTail(cell.Pockets[cell.Pocket].Depth);
+        LogProbability = cell.Pocket < 0 ? 0 : new PocketDraws(cell.Pockets[cell.Pocket]).LogMass;
     }
 
     public Cell Cell { get; }
@@ -44,7 +45,7 @@ internal sealed class Climber : IDisposable
         for (var growth = 1; ; growth *= 4)
         {
             var states = field.Wander(parents, chains * growth, goal).States;
-            var scores = new double[states.Count];
+            var (scores, tried) = (new double[states.Count], (double)chains * growth * Wander.Length);
             for (var index = 0; index < scores.Length; index++)
             {
                 scores[index] = states.Particles[index].Score;
@@ -63,11 +64,11 @@ internal sealed class Climber : IDisposable
             (parents, IsDone) = (states, survivors == 0 || double.IsPositiveInfinity(level) || terraces.Count == MostTerraces);
             if (IsDone)
             {
-                LogEstimate = LogProbability + Portable.Log((double)states.Particles.ToArray().Count(particle => particle.Is(Marks.Hit)) / scores.Length);
+                LogEstimate = LogProbability + Portable.Log(states.Particles.ToArray().Count(particle => particle.Is(Marks.Hit)) / tried);
                 return;
             }
 
-            LogProbability += Portable.Log((double)survivors / scores.Length);
+            LogProbability += Portable.Log(survivors / tried);
             terraces.Add(new Terrace(level, tuner.Tune(states, level, scores[^(int)Math.Ceiling(0.3 * survivors)]), LogProbability));
             return;
         }

@@ -20,6 +20,15 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
 
     private readonly double[] spreads = [.. Enumerable.Repeat(1.0, field.Width)];
     private readonly double[] sizes = [0.6, 1, 1];
+    private Kind winner;
+    private int wins;
+
+    private enum Kind
+    {
+        Plain,
+        Gradient,
+        Mean,
+    }
 
     /// <param name="states">A stage's states, of which those with weight are above the level.</param>
     /// <param name="level">The level.</param>
@@ -35,17 +44,28 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
             return (work.Counts![0] / work.Steps, work.Counts[1] / work.Steps);
         }
 
-        var best = Fit(0, size => new Move([.. spreads.Select(spread => Math.Min(1, size * spread))]), PlainAcceptance, 1 / spreads.Min(), Try);
-        foreach (var (kind, direction) in new[] { (1, Gradient(states, survivors)), (2, SurveyField.Unit(mean)) })
+        (Move Move, double Merit)? Tuned(Kind kind)
         {
-            if (direction is not null && best.Acceptance < 0.8 && FitAxis(states, survivors, direction) is { } axis && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone)
+            if (kind == Kind.Plain)
             {
-                var axial = Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try);
-                best = axial.Merit > best.Merit ? axial : best;
+                return Fit(kind, size => new Move([.. spreads.Select(spread => Math.Min(1, size * spread))]), PlainAcceptance, 1 / spreads.Min(), Try);
             }
+
+            return (kind == Kind.Gradient ? Gradient(states, survivors) : SurveyField.Unit(mean)) is { } direction
+                && FitAxis(states, survivors, direction) is { } axis && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone
+                ? Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try)
+                : null;
         }
 
-        return best.Move;
+        // On a long climb, a kind that keeps winning is challenged only now and then.
+        if (++wins > 4 && wins % 8 != 0 && Tuned(winner) is { } again)
+        {
+            return again.Move;
+        }
+
+        var (best, found) = Enum.GetValues<Kind>().Select(kind => (Kind: kind, Tuned: Tuned(kind))).MaxBy(each => each.Tuned?.Merit ?? -1);
+        (wins, winner) = (best == Kind.Plain == (winner == Kind.Plain) ? wins : 0, best);
+        return found!.Value.Move;
     }
 
     /// <summary>The Laplace law of greatest likelihood, widened a little so that its tails cover the true ones.</summary>
@@ -69,21 +89,20 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
     }
 
     /// <summary>Sizes a kind of move until it is accepted about as often as wanted, starting from its size at the last level.</summary>
-    private (Move Move, double Acceptance, double Merit) Fit(int kind, Func<double, Move> sized, double wanted, double largest, Func<Move, (double Acceptance, double Crossings)> trial)
+    private (Move Move, double Merit) Fit(Kind kind, Func<double, Move> sized, double wanted, double largest, Func<Move, (double Acceptance, double Crossings)> trial)
     {
         for (var round = 1; ; round++)
         {
-            var size = sizes[kind] = Math.Clamp(sizes[kind], 1e-15, largest);
+            var size = sizes[(int)kind] = Math.Clamp(sizes[(int)kind], 1e-15, largest);
             var (acceptance, crossings) = trial(sized(size));
             var ratio = Math.Clamp(acceptance / wanted, 0.2, 2);
             if (ratio is > 0.85 and < 1.2 || (ratio > 1 && size == largest) || round == MostRounds)
             {
                 // Crossings alone would favour a move that only slides along its axis, and never leaves its line.
-                var stride = sized(size).Steps.Zip(spreads, (step, spread) => Math.Min(1, step / spreads.Average())).Average();
-                return (sized(size), acceptance, crossings * Math.Sqrt(stride));
+                return (sized(size), crossings * Math.Sqrt(Math.Min(1, sized(size).Steps.Average() / spreads.Average())));
             }
 
-            sizes[kind] *= ratio;
+            sizes[(int)kind] *= ratio;
         }
     }
 

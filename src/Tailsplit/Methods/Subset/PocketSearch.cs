@@ -11,7 +11,7 @@ namespace Tailsplit.Methods;
 internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
 {
     private const int MostPockets = 24;
-    private const int MostFollowed = 128;
+    private const int FewestTeeth = 5;
     private const int Marks = 32;
 
     /// <summary>How far below the logarithm of the whole probability a ray's tail still matters.</summary>
@@ -34,11 +34,20 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
 
     public (Pocket[] Pockets, bool More) Run()
     {
-        foreach (var (direction, distance) in Cast().OrderBy(ray => ray.Distance))
+        var hidden = Cast().Where(ray => IsHidden(ray.Direction, ray.Distance)).OrderBy(ray => ray.Distance).ToArray();
+        var approaches = 0;
+        AddComb([.. hidden.Where(ray => ray.Direction.Count(part => part != 0) == 1)]);
+        foreach (var (direction, distance) in hidden)
         {
-            if (IsPocketed(direction, distance) || !IsHidden(direction, distance))
+            if (IsPocketed(direction, distance))
             {
                 continue;
+            }
+
+            // Rays that lead back to what the climbs found could otherwise take longer than the run.
+            if (approaches++ == 4 * MostPockets)
+            {
+                break;
             }
 
             var (nearest, reach) = Approach(direction, distance);
@@ -52,7 +61,7 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
                 return ([.. pockets], true);
             }
 
-            pockets.Add(new Pocket(nearest, Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(reach) + Room, -1)), 37)));
+            pockets.Add(new Pocket(nearest, DepthFor(reach)));
         }
 
         return ([.. pockets], false);
@@ -66,8 +75,29 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
         }
     }
 
-    private bool IsPocketed(double[] direction, double distance) =>
-        pockets.Exists(pocket => distance * SurveyField.Dot(direction, pocket.Direction) >= pocket.Depth || NormalScores.LogTail(distance) < NormalScores.LogTail(pocket.Depth) - Room - Matters);
+    private static double DepthFor(double distance) => Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(distance) + Room, -1)), 37);
+
+    /// <summary>Many inputs that can each cause the event alone, by one big jump, share a pocket.</summary>
+    private void AddComb((double[] Direction, double Distance)[] axial)
+    {
+        var teeth = Enumerable.Repeat(double.PositiveInfinity, 2 * field.Width).ToArray();
+        foreach (var (direction, distance) in axial.Reverse())
+        {
+            var source = Array.FindIndex(direction, part => part != 0);
+            teeth[(2 * source) + (direction[source] > 0 ? 0 : 1)] = DepthFor(distance);
+        }
+
+        if (teeth.Where(double.IsFinite).ToArray() is { Length: >= FewestTeeth } depths)
+        {
+            pockets.Add(new Pocket([], depths.Min(), teeth));
+        }
+    }
+
+    /// <summary>Whether a point lies in a pocket, or is too far out to matter beside one.</summary>
+    private bool IsPocketed(double[] direction, double distance) => pockets.Exists(pocket => NormalScores.LogTail(distance) < NormalScores.LogTail(pocket.Depth) - Room - Matters
+        || (pocket.Teeth is { } teeth
+            ? direction.Index().Any(part => distance * Math.Abs(part.Item) >= teeth[(2 * part.Index) + (part.Item > 0 ? 0 : 1)])
+            : distance * SurveyField.Dot(direction, pocket.Direction) >= pocket.Depth));
 
     /// <summary>The rays that meet the event, with how far out they first do.</summary>
     private IEnumerable<(double[] Direction, double Distance)> Cast()
@@ -95,10 +125,9 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
             Place(point, direction, Length(ray) / Math.Sqrt(SurveyField.Dot(direction, direction)));
         });
 
-        // The rays that the scores expect to hit are of least interest, and a hidden one may be one of very few.
         var hits = Enumerable.Range(0, ends.Length).Where(ray => ends[ray].InTarget).ToArray();
-        var most = Math.Clamp(500_000 / width, MostFollowed, 1024);
-        return hits.Take(most).Select(ray => SurveyField.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)).Where(ray => ray.Item2 > 0);
+        var followed = hits.Count(ray => ray < axes) + Math.Clamp(200_000 / width, 32, 256 * Math.Min(width, 4));
+        return hits.Take(Math.Min(followed, 4_000_000 / width)).Select(ray => SurveyField.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)).Where(ray => ray.Item2 > 0);
     }
 
     private Reading[] Walk(Cell cell, double[] direction, double distance) => field.Read(cell, Marks, (mark, point) => Place(point, direction, distance * (mark + 1) / Marks));
@@ -107,27 +136,15 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
 
     private bool IsHidden(double[] direction, double distance)
     {
-        var logTail = NormalScores.LogTail(distance);
-        if (logTail > logTotal + Bottleneck)
-        {
-            // Unless the region is narrow, it alone holds more than the climbs found.
-            return Climbs(direction, distance, out _) is not { LogProbability: > double.NegativeInfinity } || Narrowest(direction, distance) < -Bottleneck;
-        }
-
-        return Narrowest(direction, distance) < Math.Min(0, logTail - logTotal) - Bottleneck;
-    }
-
-    private Ascent? Climbs(double[] direction, double distance, out int branch)
-    {
-        var owner = branch = field.Read(Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
-        return Array.Find(ascents, ascent => ascent.Branch == owner);
+        var branch = field.Read(Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
+        var (ascent, share) = (Array.Find(ascents, ascent => ascent.Branch == branch) ?? ascents[0], NormalScores.LogTail(distance) - logTotal);
+        return (share > Bottleneck && double.IsNegativeInfinity(ascent.LogProbability)) || Narrowest(ascent, direction, distance) < Math.Min(0, share) - Bottleneck;
     }
 
     /// <summary>The logarithm of the smallest part of the population that lies this way at any level.</summary>
-    private double Narrowest(double[] direction, double distance)
+    private double Narrowest(Ascent ascent, double[] direction, double distance)
     {
-        var ascent = Climbs(direction, distance, out var branch) ?? ascents[0];
-        var walk = Walk(new Cell(branch, -1, []), direction, distance);
+        var walk = Walk(new Cell(ascent.Branch, -1, []), direction, distance);
         var (mark, least) = (Marks - 1, 0.0);
         for (var index = ascent.Terraces.Length - 1; index >= 0; index--)
         {
@@ -150,10 +167,10 @@ internal sealed class PocketSearch(SurveyField field, Ascent[] ascents)
         for (var round = 0; round < 120 && gain > 1e-3 && width > 1; round++)
         {
             var (key, turn, from) = (field.NextKey(), Math.Sqrt(gain), direction);
+            var held = Enumerable.Range(0, width).Where(source => from[source] != 0).ToArray();
             var tries = Enumerable.Range(0, Marks).Select(attempt =>
             {
                 var (turned, own) = (from.ToArray(), key.Child(attempt));
-                var held = Enumerable.Range(0, width).Where(source => from[source] != 0).ToArray();
                 turned[held[own.Below(held.Length, 0)]] += 2 * turn * NormalScores.Draw(own, 1);
                 turned[own.Below(width, 2)] += attempt % 2 * 2 * turn * NormalScores.Draw(own, 3);
                 return SurveyField.Unit(turned) ?? from;
