@@ -45,7 +45,9 @@ internal sealed record MethodCase(string Name, string Text)
     [
         Of("qms", Sum),
         Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
+        Of("subset", "[random]\nx = { distribution = 'gumbel', location = 0, scale = 1, size = 2 }\n[event]\ntarget = 'abs(x[1] - x[2]) >= 6'\n"),
         Of("ams", Walk),
+        Of("ams plug-in", $"[model]\nassembly = '{Reference.Root}/examples/self-avoiding-walk/bin/Walk.dll'\n[event]\ntarget = 'length >= 10'\nstop = 'met == 1'\n"),
         Of("fixed-effort", Walk),
         Of("fixed-splitting", Walk),
         Of("fixed-successes", Walk),
@@ -59,8 +61,8 @@ internal sealed record MethodCase(string Name, string Text)
     /// <summary>The digits of one thread with no actors and no files.</summary>
     public string Expected => expected ??= Inline(Load(), new MethodSettings());
 
-    /// <summary>Settings for two replicates of more than one shard, where the method has shards.</summary>
-    public MethodSettings Large => new() { Replicates = 2, Particles = Name == "fixed-successes" ? null : Load().ShardSize * 11 / 10 };
+    /// <summary>Settings for two replicates of more than one shard, where the method has shards and they are cheap to fill.</summary>
+    public MethodSettings Large => new() { Replicates = 2, Particles = Name == "fixed-successes" || Load().Model is not null ? null : Load().ShardSize * 11 / 10 };
 
     public static MethodCase Named(string name) => All.Single(each => each.Name == name);
 

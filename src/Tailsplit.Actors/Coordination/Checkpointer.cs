@@ -18,7 +18,7 @@ internal sealed class Checkpointer(Run run, Ledger ledger)
 
     public void Add(SnapshotSaved saved)
     {
-        run.Log.Debug("Saving {Job:l} in {File:l} took {Seconds} s", saved.Job.ToString(), saved.File, saved.Seconds);
+        run.Log.Debug("Saving {Job:l} after {Calls} calls in {File:l} took {Seconds} s", saved.Job.ToString(), saved.Calls, saved.File, saved.Seconds);
         ledger.AddSnapshot(saved.Job, saved.File);
         (snapshotSeconds, hasNews) = (snapshotSeconds + saved.Seconds, true);
 

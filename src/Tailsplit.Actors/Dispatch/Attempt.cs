@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Methods;
@@ -19,6 +20,8 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
     private IActorRef? asker;
     private Exception? ruin;
     private int outstanding;
+    private long? pausedAt = Stopwatch.GetTimestamp();
+    private long nextSave;
 
     public int Number => number;
 
@@ -39,6 +42,11 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
 
     public void Ask(Pause pause, bool atOnce)
     {
+        if (pause == Pause.Save && (pausedAt is not null || Stopwatch.GetTimestamp() < nextSave))
+        {
+            return;
+        }
+
         (Pause, Draining) = (Pause == Pause.SaveAndStop ? Pause : pause, Draining || atOnce);
         AnswerIfQuiet();
     }
@@ -50,6 +58,8 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
             return;
         }
 
+        // A job works for at least as long as it took to save or load, however often checkpoints are asked for.
+        (nextSave, pausedAt) = (pausedAt is { } then ? (2 * Stopwatch.GetTimestamp()) - then : nextSave, null);
         (stage, reports, asker) = (next, new ShardReport?[next.Commands.Length], sender);
         readers.Clear();
         waiting.Clear();
@@ -219,6 +229,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
         if (asker is not null && outstanding == 0 && (Draining || waiting.Values.All(queue => queue.Count == 0)))
         {
             asker.Tell(new StagePaused(reports, Pause, Pause == Pause.None ? [] : [.. holders.Keys.OrderBy(shard => shard.Index)]));
+            pausedAt = Pause == Pause.None ? null : Stopwatch.GetTimestamp();
             (asker, Pause, Draining) = (null, Pause.None, false);
             waiting.Clear();
         }

@@ -20,7 +20,7 @@ internal sealed record ImportShard(ShardName Shard, byte[] Bytes, int Position, 
 /// <summary>No shard of the job is being worked on. Reports are missing only if there is a pause.</summary>
 internal sealed record StagePaused(ShardReport?[] Reports, Pause Pause, ShardName[] Shards);
 
-internal sealed record SnapshotSaved(JobName Job, string File, double Seconds);
+internal sealed record SnapshotSaved(JobName Job, string File, int Calls, double Seconds);
 
 internal enum Pause
 {
@@ -103,7 +103,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
             var file = await campaign.SaveSnapshotAsync(
                 new Snapshot(journal, reports, paused.Shards),
                 async shard => (await AskAsync<Exported>(new ExportShard(shard))).Bytes);
-            dispatcher.Tell(new SnapshotSaved(name, file, Stopwatch.GetElapsedTime(started).TotalSeconds));
+            dispatcher.Tell(new SnapshotSaved(name, file, journal.Count, Stopwatch.GetElapsedTime(started).TotalSeconds));
         }
 
         if (paused.Pause == Pause.SaveAndStop)

@@ -12,7 +12,7 @@ public sealed class RecoveryTests : IDisposable
 
     /// <summary>72 MB of particles, where a network frame holds 128 kB.</summary>
     private static readonly MethodSettings Large = new() { Name = "ams", Seed = 21, Particles = 1_000_000, Survival = 0.3, Replicates = 1_000_000 };
-    private static readonly MethodSettings Small = Large with { Particles = 20_000 };
+    private static readonly MethodSettings Small = Large with { Particles = 2000 };
     private readonly TestCluster cluster = new();
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
@@ -24,8 +24,7 @@ public sealed class RecoveryTests : IDisposable
     {
         var (first, second) = (cluster.Worker(), cluster.Worker());
         var coordinator = cluster.Run([.. Flags(Large), .. cluster.OnWorkers, "--workers", "2"]);
-        await cluster.LoggedAsync("The pilot chose");
-        await cluster.CausesAsync(Snapshotted);
+        await cluster.LoggedAsync(@"Saving replicate \d+ after ([6-9]|\d\d+) calls");
 
         await cluster.CausesAsync("goes on from", first.Kill);
         await cluster.CausesAsync("none is connected", second.Kill);
@@ -44,7 +43,7 @@ public sealed class RecoveryTests : IDisposable
     {
         cluster.Configure("akka.cluster.failure-detector.acceptable-heartbeat-pause = 3s");
         var first = cluster.Worker();
-        var coordinator = cluster.Run([.. Flags(Small with { Particles = 2000 }), .. cluster.OnWorkers]);
+        var coordinator = cluster.Run([.. Flags(Small), .. cluster.OnWorkers]);
         await cluster.LoggedAsync("The pilot chose");
         await cluster.CausesAsync(Committed);
 
@@ -60,7 +59,7 @@ public sealed class RecoveryTests : IDisposable
         Assert.Contains("fell silent", coordinator.Errors, StringComparison.Ordinal);
         Assert.Contains("Waiting for workers", coordinator.Errors, StringComparison.Ordinal);
         await StopAsync(coordinator, "TERM");
-        await AssertDigitsAsync(Small with { Particles = 2000 }, beyond: 0);
+        await AssertDigitsAsync(Small, beyond: 0);
     }
 
     [Fact]
@@ -146,7 +145,7 @@ public sealed class RecoveryTests : IDisposable
         var count = Simulation.Status(cluster.Campaign).Replicates.Count + beyond;
         var expected = Task.Run(() => MethodCase.Inline(TestCluster.Walk, settings, count));
 
-        var result = await Simulation.ResumeAsync(cluster.Campaign, new RunOptions { Method = new() { Replicates = count } }, null, Token);
+        var result = await Simulation.ResumeAsync(cluster.Campaign, new RunOptions { Method = new() { Replicates = count }, CheckpointEvery = TestCluster.Patience }, null, Token);
 
         Assert.DoesNotContain("damaged", cluster.Log, StringComparison.Ordinal);
         Assert.Equal(await expected, MethodCase.Digits(result));

@@ -55,6 +55,8 @@ internal sealed class TestCluster : IDisposable
 
     public NodeProcess Start(ProcessStartInfo start)
     {
+        // These processes live for seconds, and profiling for the compiler would be much of their work.
+        start.Environment["DOTNET_TieredPGO"] = "0";
         start.WorkingDirectory = root.FullName;
         processes.Add(new NodeProcess(start));
         return processes[^1];
