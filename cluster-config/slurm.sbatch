@@ -3,7 +3,8 @@
 #
 #   sbatch cluster-config/slurm.sbatch problem.toml campaign-folder [options for the first run]
 #
-# Both must be on a file system that every node sees.
+# Both must be on a file system that every node sees. TAILSPLIT is the program (default: tailsplit), PORT the
+# coordinator's port (default: 7400), and HOST_SUFFIX is added to its node's name, such as -ib for another network.
 #
 #SBATCH --job-name=tailsplit
 #SBATCH --nodes=4
@@ -24,7 +25,7 @@ tailsplit=${TAILSPLIT:-tailsplit}
 # The coordinator's node changes with each allocation, so each gets a cluster folder of its own.
 cluster=$(mktemp -d "$PWD/.tailsplit-cluster-XXXXXX") || exit
 trap 'rm -r "$cluster"' EXIT
-"$tailsplit" cluster init "$cluster" --coordinator "${SLURMD_NODENAME:?submit this script with sbatch}:${PORT:-7400}" || exit
+"$tailsplit" cluster init "$cluster" --coordinator "${SLURMD_NODENAME:?submit this script with sbatch}${HOST_SUFFIX:-}:${PORT:-7400}" || exit
 
 # A worker that dies must not take the others with it.
 srun --kill-on-bad-exit=0 --wait=0 --cpus-per-task="$SLURM_CPUS_ON_NODE" "$tailsplit" worker --cluster "$cluster" &

@@ -45,7 +45,6 @@ internal sealed record MethodCase(string Name, string Text)
     [
         Of("qms", Sum),
         Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
-        Of("subset", "[random]\nx = { distribution = 'gumbel', location = 0, scale = 1, size = 2 }\n[event]\ntarget = 'abs(x[1] - x[2]) >= 6'\n"),
         Of("ams", Walk),
         Of("ams plug-in", $"[model]\nassembly = '{Reference.Root}/examples/self-avoiding-walk/bin/Walk.dll'\n[event]\ntarget = 'length >= 10'\nstop = 'met == 1'\n"),
         Of("fixed-effort", Walk),

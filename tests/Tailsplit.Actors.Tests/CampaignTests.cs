@@ -5,6 +5,7 @@ namespace Tailsplit.Actors.Tests;
 
 public sealed class CampaignTests : IDisposable
 {
+    private static readonly MethodSettings Endless = Samples.Short with { Particles = 10_000, Replicates = 1_000_000 };
     private readonly Scratch scratch = new();
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
@@ -12,8 +13,6 @@ public sealed class CampaignTests : IDisposable
     private string Folder => scratch["campaign"];
 
     private Layout Layout => new(Folder);
-
-    private string LastLog => Directory.GetFiles(Layout.Logs).Max(StringComparer.Ordinal)!;
 
     public void Dispose() => scratch.Dispose();
 
@@ -59,16 +58,16 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task ALargeReplicateStoppedAgainAndAgainGoesOnFromItsSnapshots()
     {
-        var result = await StopInReplicateAsync();
-        var stops = 1;
-        Assert.Single(new Recovery(Folder).Latest.Snapshots);
-        for (; result.Status == RunStatus.Stopped && stops < 500; stops++)
+        var options = new RunOptions { Method = Samples.Large, Folder = Folder, Threads = 1, Spreads = _ => true };
+        var result = await Watcher.UntilAsync(now => now.Phase == RunPhase.Replicates, (watcher, stop) => Simulation.RunAsync(Samples.Walk, options, watcher, stop));
+        Assert.Single(Saved.Replicates(Folder));
+        for (var stops = 1; result.Status == RunStatus.Stopped; stops++)
         {
-            result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3), MaxTime = TimeSpan.FromMilliseconds(60 * stops) }, null, Token);
+            result = await Watcher.UntilAsync(now => now.Level > 3 * stops, (watcher, stop) => Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3) }, watcher, stop));
         }
 
-        Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
-        Assert.Contains("goes on from", File.ReadAllText(LastLog), StringComparison.Ordinal);
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Large), MethodCase.Digits(result));
+        Assert.Contains("goes on from", Saved.LastLog(Folder), StringComparison.Ordinal);
         Assert.Equal(2, Layout.Manifests().Length);
         Assert.DoesNotContain(Layout.DataFiles(), name => name.Contains("snapshot", StringComparison.Ordinal));
     }
@@ -78,19 +77,16 @@ public sealed class CampaignTests : IDisposable
     [InlineData(2)]
     public async Task ADamagedSnapshotFallsBackToTheOneBeforeOrToTheReplicatesStart(int damaged)
     {
-        await StopInReplicateAsync();
-        using var stop = new CancellationTokenSource();
-        await Simulation.ResumeAsync(Folder, null, new Watcher(_ => stop.Cancel()), stop.Token);
-        var files = new Recovery(Folder).Latest.Snapshots.Single().Files().ToArray();
-        Assert.Equal(2, files.Length);
-        Array.ForEach(files[..damaged], name => File.WriteAllBytes(Layout.Data(name), File.ReadAllBytes(Layout.Data(name))[..^1000]));
+        var saved = await StopInReplicateTwiceAsync();
+        string[] files = [.. saved.Files()];
+        Array.ForEach(files[..damaged], name => File.WriteAllBytes(Layout.Data(name), File.ReadAllBytes(Layout.Data(name))[..^1]));
 
-        var result = await ResumeAsync();
+        var result = await ResumeAsync(new() { Replicates = saved.Job.Index + 1 });
 
         Assert.Equal(damaged, result.Warnings.Count(warning => warning.Code == "damaged-checkpoint"));
         Assert.Contains(result.Warnings, warning => warning.Message.Contains(files[0], StringComparison.Ordinal));
-        Assert.Equal(damaged == 1, File.ReadAllText(LastLog).Contains($"goes on from \\\"{files[1]}", StringComparison.Ordinal));
-        Assert.Equal(LargeDigits.Value, MethodCase.Digits(result));
+        Assert.Equal(damaged == 1, Saved.LastLog(Folder).Contains($"goes on from \\\"{files[1]}", StringComparison.Ordinal));
+        Assert.Equal(MethodCase.Inline(Samples.Walk, Endless, saved.Job.Index + 1), MethodCase.Digits(result));
     }
 
     [Fact]
@@ -105,7 +101,7 @@ public sealed class CampaignTests : IDisposable
         }
 
         Assert.InRange(Layout.DataFiles().Length, 1, Campaign.MostReplicateFiles);
-        Assert.Equal(Enumerable.Range(0, sittings), SavedReplicates().Order());
+        Assert.Equal(Enumerable.Range(0, sittings), SavedReplicates());
         Assert.Equal(MethodCase.Inline(Samples.Walk, settings, sittings), MethodCase.Digits(Simulation.Read(Folder).Result));
     }
 
@@ -142,13 +138,13 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task AnotherEngineKeepsTheDesignButNoPathInProgress()
     {
-        await StopInReplicateAsync();
+        await StopInReplicateTwiceAsync();
         var latest = new Recovery(Folder).Latest;
         (latest with { EngineVersion = Engine.Version - 1 }).Write(Layout.Data(Layout.Manifests()[0]));
 
         var (ledger, manifest) = new Recovery(Folder).Load(Samples.Walk, latest.Settings, withSnapshots: true);
 
-        Assert.Single(latest.Snapshots);
+        Assert.NotEmpty(latest.Snapshots);
         Assert.Empty(manifest.Snapshots);
         Assert.NotNull(ledger.Design);
     }
@@ -230,25 +226,24 @@ public sealed class CampaignTests : IDisposable
         Assert.False(File.Exists(Layout.Result));
     }
 
-    private static Lazy<string> LargeDigits { get; } = new(() => MethodCase.Inline(Samples.Walk, Samples.Large));
-
     private Task<Result> RunAsync(MethodSettings settings) => Simulation.RunAsync(Samples.Walk, new RunOptions { Method = settings, Folder = Folder }, null, Token);
 
     private Task<Result> ResumeAsync(MethodSettings? settings = null) => Simulation.ResumeAsync(Folder, new RunOptions { Method = settings ?? new() }, null, Token);
 
-    /// <summary>Stops as the replicate begins, and then a little later each time, until it is saved in its middle.</summary>
-    private async Task<Result> StopInReplicateAsync()
+    /// <summary>Stops again and again, until a replicate has two snapshots.</summary>
+    private async Task<SavedJob> StopInReplicateTwiceAsync()
     {
-        var options = new RunOptions { Method = Samples.Large, Folder = Folder, Threads = 1, Spreads = _ => true };
-        using var stop = new CancellationTokenSource();
-        var result = await Simulation.RunAsync(Samples.Walk, options, Watcher.Stopping(stop, now => now.Phase == RunPhase.Replicates), stop.Token);
-        for (var delay = 10; Saved.Calls(Folder) < 3; delay += 10)
+        var options = new RunOptions { Threads = 1, Spreads = _ => true };
+        await Watcher.UntilAsync(
+            now => now is { Phase: RunPhase.Replicates, Level: not null },
+            (watcher, stop) => Simulation.RunAsync(Samples.Walk, options with { Method = Endless, Folder = Folder }, watcher, stop));
+        for (var sitting = 0; Saved.Replicates(Folder).All(saved => saved.Earlier is null); sitting++)
         {
-            result = await Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1, MaxTime = TimeSpan.FromMilliseconds(delay) }, null, Token);
-            Assert.Equal(RunStatus.Stopped, result.Status);
+            Assert.InRange(sitting, 0, 50);
+            await Watcher.UntilAsync(_ => true, (watcher, stop) => Simulation.ResumeAsync(Folder, options, watcher, stop));
         }
 
-        return result;
+        return Saved.Replicates(Folder).First(saved => saved.Earlier is not null);
     }
 
     private List<int> SavedReplicates() =>

@@ -18,13 +18,13 @@ public sealed class ResumeTests : IDisposable
     {
         var sample = MethodCase.Named(method);
         var (options, reports) = (new RunOptions { Threads = 1, Spreads = _ => true }, 0);
-        await UntilAsync(_ => ++reports == 2, (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop));
+        await Watcher.UntilAsync(_ => ++reports == 2, (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop));
 
         // With no end to the replicates, no stop can come too late.
         for (var sitting = 0; Saved.Calls(Folder) == 0; sitting++)
         {
             Assert.InRange(sitting, 0, 50);
-            await UntilAsync(
+            await Watcher.UntilAsync(
                 now => now is { Phase: RunPhase.Replicates, Level: not null },
                 (watcher, stop) => Simulation.ResumeAsync(Folder, options with { Method = new() { Replicates = 1_000_000 }, Threads = 2 }, watcher, stop));
         }
@@ -32,7 +32,7 @@ public sealed class ResumeTests : IDisposable
         var count = Saved.Replicates(Folder).Max(saved => saved.Job.Index) + 1;
         var result = await Simulation.ResumeAsync(Folder, new RunOptions { Method = new() { Replicates = count }, Threads = 3 }, null, TestContext.Current.CancellationToken);
 
-        Assert.Contains("goes on from", File.ReadAllText(Directory.GetFiles(new Layout(Folder).Logs).Max(StringComparer.Ordinal)!), StringComparison.Ordinal);
+        Assert.Contains("goes on from", Saved.LastLog(Folder), StringComparison.Ordinal);
         Assert.Equal(MethodCase.Inline(sample.Load(), sample.Large, count), MethodCase.Digits(result));
     }
 
@@ -45,11 +45,5 @@ public sealed class ResumeTests : IDisposable
         await Simulation.ResumeAsync(Folder, null, null, TestContext.Current.CancellationToken);
 
         Assert.Equal(options.CheckpointEvery, new Recovery(Folder).Latest.CheckpointEvery);
-    }
-
-    private static async Task UntilAsync(Func<RunProgress, bool> when, Func<Watcher, CancellationToken, Task<Result>> sitting)
-    {
-        using var stop = new CancellationTokenSource();
-        await sitting(Watcher.Stopping(stop, when), stop.Token);
     }
 }

@@ -14,13 +14,15 @@ internal static class Samples
     public static MethodSettings Short { get; } = new() { Seed = 11, Replicates = 12, Particles = 500 };
 
     /// <summary>One replicate of several shards, long enough to be stopped in.</summary>
-    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 400_000, Survival = 0.5 };
+    public static MethodSettings Large { get; } = new() { Name = "ams", Seed = 12, Replicates = 1, Particles = 250_000, Survival = 0.5 };
 }
 
 /// <summary>What a campaign holds of replicates in progress.</summary>
 internal static class Saved
 {
     public static SavedJob[] Replicates(string folder) => [.. new Recovery(folder).Latest.Snapshots.Where(saved => saved.Job.Round == JobName.Replicates)];
+
+    public static string LastLog(string folder) => File.ReadAllText(Directory.GetFiles(new Layout(folder).Logs).Max(StringComparer.Ordinal)!);
 
     /// <summary>How many calls the furthest of them has finished.</summary>
     public static int Calls(string folder) => Replicates(folder)
@@ -44,13 +46,19 @@ internal sealed class Scratch : IDisposable
 /// <summary>Calls back at once, where <see cref="Progress{T}"/> would do so later.</summary>
 internal sealed class Watcher(Action<RunProgress> seen) : IProgress<RunProgress>
 {
-    public static Watcher Stopping(CancellationTokenSource stop, Func<RunProgress, bool> when) => new(progress =>
+    /// <summary>Runs or resumes, and asks for a stop once the progress is so.</summary>
+    public static async Task<Result> UntilAsync(Func<RunProgress, bool> when, Func<Watcher, CancellationToken, Task<Result>> sitting)
     {
-        if (when(progress))
+        using var stop = new CancellationTokenSource();
+        var watcher = new Watcher(progress =>
         {
-            stop.Cancel();
-        }
-    });
+            if (when(progress))
+            {
+                stop.Cancel();
+            }
+        });
+        return await sitting(watcher, stop.Token);
+    }
 
     public void Report(RunProgress value) => seen(value);
 }

@@ -34,7 +34,7 @@ public sealed class StoredCampaignTests : IDisposable
         Assert.Equal(before.Replicates, after.Replicates.Take(written.Length));
         Assert.True(after.Replicates.Count > written.Length);
         Assert.DoesNotContain(before.Warnings.Concat(after.Warnings), warning => warning.Code == "damaged-checkpoint");
-        Assert.Equal(isReplayed, File.ReadAllText(Directory.GetFiles(layout.Logs).Max(StringComparer.Ordinal)!).Contains("goes on from", StringComparison.Ordinal));
+        Assert.Equal(isReplayed, Saved.LastLog(folder).Contains("goes on from", StringComparison.Ordinal));
         Agreement.Holds(after, StoredCampaigns.Example);
     }
 

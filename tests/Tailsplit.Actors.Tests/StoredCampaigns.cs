@@ -25,9 +25,8 @@ internal static class StoredCampaigns
         var stopped = Path.Combine(folder, "stopped");
         do
         {
-            using var stop = new CancellationTokenSource();
             var endless = options with { Method = options.Method with { Seed = 2, Replicates = 1_000_000 }, Folder = Emptied(stopped), Spreads = _ => true };
-            await Simulation.RunAsync(problem, endless, Watcher.Stopping(stop, now => now.Replicates >= 4), stop.Token);
+            await Watcher.UntilAsync(now => now.Replicates >= 4, (watcher, stop) => Simulation.RunAsync(problem, endless, watcher, stop));
         }
         while (Saved.Calls(stopped) < 10);
 

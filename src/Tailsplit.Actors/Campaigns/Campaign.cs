@@ -223,20 +223,23 @@ internal sealed class Campaign : IDisposable
         return next;
     }
 
-    /// <summary>Joins the smaller half of the files into one, so that a replicate is copied only a few times.</summary>
+    /// <summary>Joins the lightest run of files into one. That keeps the replicates in order, and copies each only a few times.</summary>
     private string[] Compact(string[] files)
     {
+        const int run = MostReplicateFiles / 2;
         if (files.Length < MostReplicateFiles)
         {
             return files;
         }
 
-        // A damaged file keeps its place, for the next resume to report.
-        var smallest = files.Where(name => Files.Try(() => _ = new FileInfo(layout.Data(name)).Length)).OrderBy(name => new FileInfo(layout.Data(name)).Length)
-            .Take(files.Length / 2).Where(name => Files.Try(() => Records.Check(layout.Data(name)))).ToArray();
+        var sizes = Array.ConvertAll(files, name => new FileInfo(layout.Data(name)) is { Exists: true } file ? file.Length : 0);
+        var first = Enumerable.Range(0, files.Length - run + 1).MinBy(start => sizes.Skip(start).Take(run).Sum());
+
+        // A damaged file stays in the list, for the next resume to report.
+        var sound = files.Skip(first).Take(run).Where(name => Files.Try(() => Records.Check(layout.Data(name)))).ToArray();
         var joined = NextName("replicates.bin");
-        Records.Join(layout.Data(joined), smallest.Select(layout.Data));
-        return [.. files.Except(smallest), joined];
+        Records.Join(layout.Data(joined), sound.Select(layout.Data));
+        return [.. files[..first], joined, .. files[first..].Except(sound)];
     }
 
     private void Publish(Manifest next)

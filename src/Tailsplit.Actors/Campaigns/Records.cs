@@ -50,7 +50,12 @@ internal static class Records
     /// <summary>Throws if the file is damaged.</summary>
     public static void Check(string path) => _ = Read(path).Count();
 
-    public static List<T> Read<T>(string path, JsonTypeInfo<T> type) => [.. Read(path).Select(record => JsonSerializer.Deserialize(record, type)!)];
+    /// <summary>Gives all of the file's values or none, and never holds them all.</summary>
+    public static IEnumerable<T> Read<T>(string path, JsonTypeInfo<T> type)
+    {
+        Check(path);
+        return Read(path).Select(record => JsonSerializer.Deserialize(record, type)!);
+    }
 
     /// <summary>Reads one record at a time, and throws on reaching any damage.</summary>
     public static IEnumerable<byte[]> Read(string path)

@@ -46,7 +46,13 @@ internal sealed class Recovery
     {
         var ledger = new Ledger(problem, Latest.PilotSettings, settings);
         var hasDesign = Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Json.Default.Design).Single()));
-        bool AddJobs(string name) => IsSound(name, path => Records.Read(path, Json.Default.JobResult).ForEach(result => ledger.Add(result, needsSaving: false)));
+        bool AddJobs(string name) => IsSound(name, path =>
+        {
+            foreach (var result in Records.Read(path, Json.Default.JobResult))
+            {
+                ledger.Add(result, needsSaving: false);
+            }
+        });
 
         // Another engine's paths would not replay, and its pilot would not find the plan of its replicates again.
         var ours = generations.Take(2).Select(generation => generation.Manifest).Where(manifest => manifest.EngineVersion == Engine.Version).ToArray();

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Cluster;
 using Serilog;
@@ -26,6 +28,12 @@ internal sealed class CoordinatorVenue : Venue
     {
         doorbell.Log = run.Log;
         run.Log.Information("Listening for workers on {Host:l}:{Port}.", cluster.Host, cluster.Port);
+        if (Uri.CheckHostName(cluster.Host) == UriHostNameType.Dns && !cluster.Host.Equals("localhost", StringComparison.OrdinalIgnoreCase) && IsLoopback(cluster.Host))
+        {
+            // Debian and Ubuntu put a machine's own name at 127.0.1.1.
+            run.Log.Warning("On this machine {Host:l} is a loopback address, which no other can call. Put its network address in {File:l}.", cluster.Host, cluster.SettingsPath);
+        }
+
         return post = System.ActorOf(Props.Create(() => new CoordinatorPost(run)), Post.Name);
     }
 
@@ -40,6 +48,19 @@ internal sealed class CoordinatorVenue : Venue
         }
 
         await base.CloseAsync().ConfigureAwait(false);
+    }
+
+    private static bool IsLoopback(string host)
+    {
+        try
+        {
+            return IPAddress.IsLoopback(ClusterSystem.Resolve(host));
+        }
+        catch (SocketException)
+        {
+            // Behind NAT, only the workers may know the name.
+            return false;
+        }
     }
 
     private static CoordinatorVenue Open(ClusterFolder cluster)
