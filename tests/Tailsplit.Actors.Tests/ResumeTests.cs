@@ -1,4 +1,5 @@
 using Tailsplit.Actors.Campaigns;
+using Tailsplit.Actors.Workers;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -17,7 +18,7 @@ public sealed class ResumeTests : IDisposable
     public async Task EveryMethodKeepsItsDigitsThroughStopsInThePilotAndInAReplicate(string method)
     {
         var sample = MethodCase.Named(method);
-        var (options, reports) = (new RunOptions { Threads = 1, Spreads = _ => true }, 0);
+        var (options, reports) = (new RunOptions { Threads = 1, Spreads = job => job.Round is 0 or JobName.Replicates }, 0);
         await Watcher.UntilAsync(_ => ++reports == 2, (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop));
 
         // With no end to the replicates, no stop can come too late.

@@ -17,7 +17,7 @@ public class WireTests
         var sample = MethodCase.Named(method);
         var problem = sample.Load();
         var settings = Planner.Resolve(problem);
-        var wired = new WiredTrials(problem, settings.Seed!.Value);
+        using var wired = new WiredTrials(problem, settings.Seed!.Value);
 
         var design = JsonSerializer.Deserialize(JsonSerializer.Serialize(await Planner.DesignAsync(problem, settings, wired), Json.Default.Design), Json.Default.Design)!;
         var tally = new Tally(problem, settings, design);
@@ -32,8 +32,9 @@ public class WireTests
     private static T Carry<T>(T message)
         where T : Message => (T)JsonSerializer.Deserialize(JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message), Json.Default.Message)!;
 
-    private sealed class WiredTrials(Problem problem, long seed) : ITrials
+    private sealed class WiredTrials(Problem problem, long seed) : ITrials, IDisposable
     {
+        private readonly Dictionary<Scoring, IModel> models = [];
         private int round;
 
         public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
@@ -45,10 +46,12 @@ public class WireTests
         public async Task<Outcome> RunAsync(JobName name, Plan plan)
         {
             plan = Carry(new RunJobs(plan, [name])).Plan;
-            using var model = problem.CreateModel(plan.Scoring);
+            var model = models.GetValueOrDefault(plan.Scoring) ?? (models[plan.Scoring] = problem.CreateModel(plan.Scoring));
             var outcome = await name.ToJob(problem, plan, seed).RunAsync(new WiredHost(model));
             return Carry(new JobsDone(0, [new JobResult(name, outcome)], 0)).Results[0].Outcome!;
         }
+
+        public void Dispose() => models.Values.ToList().ForEach(model => model.Dispose());
     }
 
     /// <summary>Keeps its shards as bytes, as a checkpoint does.</summary>

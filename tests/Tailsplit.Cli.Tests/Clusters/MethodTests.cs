@@ -1,3 +1,5 @@
+using Tailsplit.Actors.Workers;
+
 namespace Tailsplit.Cli.Tests.Clusters;
 
 [Collection(nameof(TestCluster))]
@@ -13,7 +15,7 @@ public sealed class MethodTests : IDisposable
         _ = (cluster.Worker(), cluster.Worker(switchedOff: "DOTNET_EnableAVX512"));
         foreach (var sample in MethodCase.All)
         {
-            // Half of the jobs run whole on a worker, and the others have their shards on both.
+            // The first trial and the first replicate have their shards on both workers, and the other jobs run whole on one.
             var options = new RunOptions
             {
                 Method = sample.Large,
@@ -22,7 +24,7 @@ public sealed class MethodTests : IDisposable
                 Threads = 0,
                 Folder = cluster[sample.Name],
                 MaxTime = TestCluster.Patience,
-                Spreads = job => (job.Round + job.Index) % 2 == 0,
+                Spreads = job => job is { Round: 0 or JobName.Replicates, Index: 0 },
             };
 
             var result = await Simulation.RunAsync(sample.Load(), options, null, TestContext.Current.CancellationToken);
