@@ -6,6 +6,7 @@ using Tailsplit.Benchmarks.Clusters;
     ("work", "squared relative error x model steps, and time per step: EXAMPLE[:name=value]... [--key=value]...", Work.RunAsync),
     ("static", "hard static problems against their exact answers: [NAME]... [--runs=N] [--key=value]...", Statics.RunAsync),
     ("importance", "learned and conformal importances, and the variance that advise foretells: [PROBLEM|forecast|conformal]... [--seeds=N] [--error=E]", Importances.RunAsync),
+    ("external", "what a call of an external program costs, and the disk that its states take: [calls|disk|all [MEGABYTES]]", ExternalCost.RunAsync),
     ("calibrate", "bias and interval coverage of every method over 400 seeds, and runs that are set up to mislead: [TABLE]... [--write]", Calibrate.RunAsync),
     ("validate", "the papers' tables beside ours: [TABLE]... [--write]", Validate.RunAsync),
     ("validation-page", "both of those, written into docs/validation.md: [TABLE]...", ValidationPage.RunAsync),

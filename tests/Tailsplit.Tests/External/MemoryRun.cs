@@ -36,7 +36,7 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
             tally.Add(Run(Job.Replicate(problem, design.Plan!, 1, tally.Count)));
             records.Clear();
             states.Clear();
-            Array.ForEach(problem.Kind == Problems.EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state => states[state.Key] = state.Value);
+            Array.ForEach(problem.Kind == Tailsplit.Problems.EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state => states[state.Key] = state.Value);
         }
 
         return tally.ToResult(RunStatus.Done, 0);
