@@ -1,8 +1,12 @@
 using Tailsplit.Benchmarks;
 using Tailsplit.Benchmarks.Clusters;
+using Tailsplit.Benchmarks.Speed;
 
 (string Name, string Summary, Func<string[], Task> Run)[] commands =
 [
+    ("peers", "time beside hand-vectorised C and OpenTURNS, and two threads over one: [EXAMPLE]...", Peers.RunAsync),
+    ("growth", "time and memory for ten times the particles, variables or path length", Growth.RunAsync),
+    ("kernels", "samplers, quantile functions and resampling by BenchmarkDotNet: [its flags]", KernelBenchmarks.RunAsync),
     ("work", "squared relative error x model steps, and time per step: EXAMPLE[:name=value]... [--key=value]...", Work.RunAsync),
     ("static", "hard static problems against their exact answers: [NAME]... [--runs=N] [--key=value]...", Statics.RunAsync),
     ("importance", "learned and conformal importances, and the variance that advise foretells: [PROBLEM|forecast|conformal]... [--seeds=N] [--error=E]", Importances.RunAsync),

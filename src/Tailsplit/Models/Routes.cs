@@ -26,6 +26,7 @@ internal readonly struct ClimbRoute(Walker walker, Climb goal, StreamKey key) : 
         if (marks == Marks.None && lanes.Score[lane] < goal.Level)
         {
             walker.CheckPatience(lane);
+            walker.BeginLeg(particle, index, lane);
             return LosesRoulette(ref particle, lane);
         }
 

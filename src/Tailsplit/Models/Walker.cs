@@ -103,7 +103,7 @@ internal sealed class Walker
                 }
                 else
                 {
-                    Resume(particles[owner], owner, lane);
+                    lanes.Resume(lane);
                 }
             }
         }
@@ -153,6 +153,17 @@ internal sealed class Walker
         particle.Marks = (particle.Marks & Marks.Clone) | marks | (Lanes.Outside.Bits(lane) != 0 ? Marks.Outside : Marks.None);
     }
 
+    /// <summary>For a path that goes on: the rest of its burst's draws go unused, so its trail needs a new leg.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void BeginLeg(in Particle particle, int index, int lane)
+    {
+        if (Block.Trails is not null && dynamics.Burst > 1)
+        {
+            Trace(particle, index, lane);
+            seats[lane] = new Seat(index, (int)Lanes.Step[lane], Lanes.Key.Bits(lane));
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SaveState(Block block, int index, int lane)
     {
@@ -184,19 +195,6 @@ internal sealed class Walker
         if (hasPayloads)
         {
             dynamics.Load(lane, Block.Payloads![index]!, particle.Is(Marks.Branched));
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Resume(in Particle particle, int index, int lane)
-    {
-        Lanes.Resume(lane);
-
-        // The rest of the burst's draws go unused, so a new leg begins.
-        if (Block.Trails is not null && dynamics.Burst > 1)
-        {
-            Trace(particle, index, lane);
-            seats[lane] = new Seat(index, (int)Lanes.Step[lane], Lanes.Key.Bits(lane));
         }
     }
 

@@ -47,6 +47,8 @@ internal sealed class Bench : IDisposable
             .Where(entry => entry.GetProperty("@m").GetString()!.StartsWith(start, StringComparison.Ordinal)),
     ];
 
+    public string PathOf(string name) => Path.Combine(root.FullName, name);
+
     public string NewCampaign() => Path.Combine(root.FullName, $"campaign-{++campaigns}");
 
     public void AddWorker() => workers.Add(Start(["worker", "--cluster", Cluster, "--threads", "1"]));
@@ -114,6 +116,10 @@ internal sealed class Bench : IDisposable
 internal sealed record Measured(string Campaign, JsonElement Result, double Seconds, double Cpu, double WorkersCpu, long PeakBytes)
 {
     public int Replicates => Result.GetProperty("replicates").GetArrayLength();
+
+    public long ModelSteps => Result.GetProperty("model_steps").GetInt64();
+
+    public double RelativeError => Result.GetProperty("relative_error").GetDouble();
 
     public double Estimate => Result.GetProperty("estimate").GetDouble();
 }
