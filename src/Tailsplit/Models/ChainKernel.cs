@@ -24,7 +24,7 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
 
     private enum Dial
     {
-        Level, Next, Branch, Pocket, Gate, Mode, Below, Above, PerBelow, PerAbove,
+        Level, Next, Branch, Pocket, Gate, Mode, Below, Above, PerBelow, PerAbove, Bend, Narrowing,
     }
 
     /// <summary>+infinity once the chain has arrived in the target.</summary>
@@ -47,10 +47,16 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
     public void Aim(Cell cell, Move? move, double level, double next)
     {
         var axis = move?.Axis;
-        Fill(stride, source => move is null ? 1 : move.Steps[move.Steps.Length == 1 ? 0 : source]);
-        Fill(stay, source => Math.Sqrt(1 - (stride[source, 0] * stride[source, 0])));
+        var spread = axis?.Spread ?? 1;
+        double Step(int source) => move is null ? 1 : move.Steps[move.Steps.Length == 1 ? 0 : source];
+        Fill(stride, source => spread * Step(source));
+        Fill(stay, source => Math.Sqrt(1 - (Step(source) * Step(source))));
         Fill(direction, source => axis?.Direction[source] ?? 0);
-        double[] values = [level, next, cell.Branch, cell.Pocket, move is null ? -1 : cell.Pocket, axis?.Mode ?? 0, axis?.Below ?? 0, axis?.Above ?? 0, 1 / axis?.Below ?? 0, 1 / axis?.Above ?? 0];
+        double[] values =
+        [
+            level, next, cell.Branch, cell.Pocket, move is null ? -1 : cell.Pocket,
+            axis?.Mode ?? 0, axis?.Below ?? 0, axis?.Above ?? 0, 1 / axis?.Below ?? 0, 1 / axis?.Above ?? 0, axis?.Bend ?? 0, (1 - (1 / (spread * spread))) / 2,
+        ];
         Fill(dials, dial => values[dial]);
         foreach (var (index, pocket) in cell.Pockets.Index())
         {
@@ -94,7 +100,8 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
 
     private IEnumerable<Node> Stores(int pocketCount, int comb)
     {
-        var (point, allowed) = Propose();
+        var (shift, allowed) = Propose();
+        var point = Proposal(shift, 0, state.Length);
         Node place = -1;
         for (var pocket = pocketCount - 1; pocket >= 0; pocket--)
         {
@@ -104,7 +111,7 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
             (place, allowed) = (Node.Select(inside, pocket, place), allowed & (inside | ~Node.Equal(Of(Dial.Gate), pocket)));
         }
 
-        var parts = problem.Randoms.ToDictionary(random => random.Offset, random => random.Length == state.Length ? point : Part(random.Offset, random.Length));
+        var parts = problem.Randoms.ToDictionary(random => random.Offset, random => Proposal(shift, random.Offset, random.Length));
         var lowering = new Lowering(leaf => Chance.FromNormal(parts[leaf.Offset]).View(leaf.Fn));
         var target = lowering.Test(problem.Event.Target);
         var (raw, owner) = Scores(lowering);
@@ -129,25 +136,29 @@ internal sealed class ChainKernel(Problem problem, Branches branches, Frame fram
         ];
     }
 
-    private Node Part(int offset, int length) => Proposal(Correction().Shift, offset, length);
-
     private Node Proposal(Node shift, int offset, int length) => Node.Fma(direction.Slice(offset, length), shift, Free(offset, length));
 
     private Node Free(int offset, int length) => Node.Fma(stay.Slice(offset, length), state.Slice(offset, length), (Node)stride.Slice(offset, length) * noise.Normals.Slice(offset, length));
 
-    /// <summary>The proposed point, and where the Hastings ratio lets it stand. Across the axis that ratio is 1.</summary>
-    private (Node Point, Node Allowed) Propose()
+    /// <summary>The shift along the axis that takes the free move to a fresh draw, and where the Hastings ratio lets that stand. With no axis they are 0 and everywhere.</summary>
+    private (Node Shift, Node Allowed) Propose()
     {
-        var (shift, from, to) = Correction();
-        Node Cost(Node along) => (along * along * 0.5) - Node.Select(Node.Less(along, Of(Dial.Mode)), (Of(Dial.Mode) - along) * Of(Dial.PerBelow), (along - Of(Dial.Mode)) * Of(Dial.PerAbove));
-        return (Proposal(shift, 0, state.Length), Node.LessOrEqual(Cost(to) - Cost(from), noise.Exponentials.Slice(0)));
-    }
+        (Node Along, Node Across) Split(Node point)
+        {
+            var along = Sum(point * direction);
+            return (along, Sum(point * point) - (along * along));
+        }
 
-    /// <summary>Where a chain stands along the axis, the draw that replaces that, and the shift that takes the free move there.</summary>
-    private (Node Shift, Node From, Node To) Correction()
-    {
-        var to = Of(Dial.Mode) + (Of(Dial.Above) * noise.Exponentials.Slice(1)) - (Of(Dial.Below) * noise.Exponentials.Slice(2));
-        return (to - Sum(Free(0, state.Length) * direction), Sum((Node)state * direction), to);
+        // -log of the true density over the fitted one.
+        Node Cost(Node along, Node across)
+        {
+            var height = along - Node.Fma(Of(Dial.Bend), across, Of(Dial.Mode));
+            return Node.Fma(along * 0.5, along, across * Of(Dial.Narrowing)) - (height * Node.Select(Node.Less(height, 0), -Of(Dial.PerBelow), Of(Dial.PerAbove)));
+        }
+
+        var (from, free) = (Split(state), Split(Free(0, state.Length)));
+        var to = Node.Fma(Of(Dial.Bend), free.Across, Of(Dial.Mode)) + (Of(Dial.Above) * noise.Exponentials.Slice(1)) - (Of(Dial.Below) * noise.Exponentials.Slice(2));
+        return (to - free.Along, Node.LessOrEqual(Cost(to, free.Across) - Cost(from.Along, from.Across), noise.Exponentials.Slice(0)));
     }
 
     /// <summary>The chosen branch's score, or in a pocket the highest; and the branch that claims the point.</summary>

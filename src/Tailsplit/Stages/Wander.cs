@@ -29,5 +29,11 @@ internal sealed record Pocket(double[] Direction, double Depth, double[]? Teeth 
 /// <param name="Axis">A direction along which the proposal draws from a fitted law instead; it needs one step for all.</param>
 internal sealed record Move(double[] Steps, Axis? Axis = null);
 
-/// <summary>A unit direction, and a Laplace law along it with a scale on each side of its mode.</summary>
-internal sealed record Axis(double[] Direction, double Mode, double Below, double Above);
+/// <summary>A law fitted to a level's particles: normal across an axis, and Laplace along it, from a paraboloid around it.</summary>
+/// <param name="Direction">A unit vector.</param>
+/// <param name="Mode">Where the paraboloid meets the axis.</param>
+/// <param name="Below">The Laplace law's scale before its mode.</param>
+/// <param name="Above">Its scale beyond.</param>
+/// <param name="Bend">How far the paraboloid rises for each unit of squared distance from the axis.</param>
+/// <param name="Spread">The standard deviation across the axis.</param>
+internal sealed record Axis(double[] Direction, double Mode, double Below, double Above, double Bend, double Spread);

@@ -5,7 +5,7 @@ namespace Tailsplit.Methods;
 /// <summary>Chooses the move for each level of one climb, by trying each kind on the survivors.</summary>
 /// <remarks>
 /// A plain move steps in each coordinate in proportion to its spread. An axial one draws afresh along the score's gradient, or along
-/// the survivors' mean, which is close to exact sampling where the level is nearly flat.
+/// the survivors' mean, which is close to exact sampling where the level is nearly flat, or nearly a paraboloid.
 /// </remarks>
 internal sealed class MoveTuner(SurveyField field, Cell cell)
 {
@@ -14,7 +14,7 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
     private const double PlainAcceptance = 0.35;
 
     /// <summary>The part of an axial move's acceptance that is left when the step across the axis is added.</summary>
-    private const double AxialAcceptance = 0.6;
+    private const double AxialAcceptance = 0.55;
 
     private const int WidestGradient = 2_000;
 
@@ -52,7 +52,7 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
             }
 
             return (kind == Kind.Gradient ? Gradient(states, survivors) : SurveyField.Unit(mean)) is { } direction
-                && FitAxis(states, survivors, direction) is { } axis && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone
+                && AxisFit.Of(states, survivors, direction, bends: kind == Kind.Mean) is { } axis && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone
                 ? Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try)
                 : null;
         }
@@ -68,26 +68,6 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
         return found!.Value.Move;
     }
 
-    /// <summary>The Laplace law of greatest likelihood, widened a little so that its tails cover the true ones.</summary>
-    private static Axis? FitAxis(Block states, int[] survivors, double[] direction)
-    {
-        var along = Array.ConvertAll(survivors, index => SurveyField.Dot(states.State(index), direction));
-        Array.Sort(along);
-        var (total, sum, least, axis) = (along.Sum(), 0.0, double.PositiveInfinity, (Axis?)null);
-        for (var rank = 0; rank < along.Length; sum += along[rank++])
-        {
-            var below = Math.Sqrt(Math.Max(0, (rank * along[rank]) - sum) / along.Length);
-            var above = Math.Sqrt(Math.Max(0, total - sum - ((along.Length - rank) * along[rank])) / along.Length);
-            if (below + above < least)
-            {
-                least = below + above;
-                axis = new Axis(direction, along[rank], Math.Max(below, 0.04 * above) * least, 1.1 * Math.Max(above, 0.04 * below) * least);
-            }
-        }
-
-        return axis is { Below: > 1e-14, Above: > 1e-14 } ? axis : null;
-    }
-
     /// <summary>Sizes a kind of move until it is accepted about as often as wanted, starting from its size at the last level.</summary>
     private (Move Move, double Merit) Fit(Kind kind, Func<double, Move> sized, double wanted, double largest, Func<Move, (double Acceptance, double Crossings)> trial)
     {
@@ -99,7 +79,7 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
             if (ratio is > 0.85 and < 1.2 || (ratio > 1 && size == largest) || round == MostRounds)
             {
                 // Crossings alone would favour a move that only slides along its axis, and never leaves its line.
-                return (sized(size), crossings * Math.Sqrt(Math.Min(1, sized(size).Steps.Average() / spreads.Average())));
+                return (sized(size), crossings * Math.Sqrt(Math.Min(1, sized(size).Steps.Average() * (sized(size).Axis?.Spread ?? 1) / spreads.Average())));
             }
 
             sizes[(int)kind] *= ratio;
