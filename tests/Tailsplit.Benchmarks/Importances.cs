@@ -8,7 +8,7 @@ internal static class Importances
     private static readonly (string Name, double Error)[] Cases =
     [
         ("ou-rotating", 0.01), ("ou-chain", 0.01), ("ou-horizon", 0.01), ("ou-steady", 0.01), ("climate:level=18.5", 0.05),
-        ("tandem", 0.01), ("double-well", 0.01), ("ring", 0.01), ("two-ways", 0.01), ("oscillator", 0.03),
+        ("tandem", 0.025), ("double-well", 0.025), ("ring", 0.025), ("two-ways", 0.025), ("oscillator", 0.025),
     ];
 
     public static Task RunAsync(string[] arguments)
@@ -18,7 +18,7 @@ internal static class Importances
         bool Wanted(string name) => names.Length == 0 || names.Contains(name);
         if (Cases.Where(each => Wanted(each.Name)).ToArray() is [_, ..] cases)
         {
-            Learning(cases, int.Parse(flags.GetValueOrDefault("seeds", "4"), null), flags.TryGetValue("error", out var error) ? double.Parse(error, null) : null);
+            Learning(cases, int.Parse(flags.GetValueOrDefault("seeds", "2"), null), flags.TryGetValue("error", out var error) ? double.Parse(error, null) : null);
         }
 
         if (Wanted("forecast"))

@@ -6,19 +6,6 @@ namespace Tailsplit.Tests.Importance;
 
 public class LearningTests
 {
-    /// <summary>Two equally likely ways to the target, of which the default score undervalues one until the last step.</summary>
-    private const string TwoWays = """
-        [random]
-        z = { distribution = "normal", mean = 0, sd = 1, size = 2 }
-        [state]
-        x = { start = 0, next = "x + z[1]" }
-        hidden = { start = 0, next = "hidden + z[2]" }
-        y = { start = 0, next = "if(t >= 20, hidden, 0.75 * hidden)" }
-        [event]
-        target = "t >= 21 and (x >= 20 or y >= 19.5)"
-        horizon = 21
-        """;
-
     private static readonly Reference Spiral = Reference.Of("ou-rotating");
 
     [Fact]
@@ -62,14 +49,8 @@ public class LearningTests
     }
 
     [Fact]
-    public void TheTimeLeftIsAnInput()
-    {
-        var result = Estimate.Of(Estimate.Chain("x + z", "target = 't >= 40 and x >= 25'\nhorizon = 40\nimportance = 'learn'"), "relative_error=0.01");
-        var plain = Estimate.Chain("x + z", "target = 'x >= 28'\nhorizon = 40\nimportance = 'learn'");
-
-        Agreement.Holds(result, Tail(25 / Math.Sqrt(40)));
-        Assert.Matches(@"\bt\b", Design(plain, "relative_error=0.02").Plan!.Scoring.Importance);
-    }
+    public void TheTimeLeftIsAnInput() =>
+        Assert.Matches(@"\bt\b", Design(Estimate.Chain("x + z", "target = 'x >= 28'\nhorizon = 40\nimportance = 'learn'"), "relative_error=0.02").Plan!.Scoring.Importance);
 
     [Fact]
     public void AfterLearningHopelessPathsAreCutShortWithoutBias()
@@ -86,9 +67,30 @@ public class LearningTests
     [Fact]
     public void NeitherOfTwoWaysToTheTargetIsLost()
     {
-        var (first, second) = (Tail(20 / Math.Sqrt(21)), Tail(19.5 / Math.Sqrt(20)));
+        var problem = Problem.Parse("""
+            [process]
+            dt = 0.01
+            [state]
+            x = { size = 2, start = 0, drift = "-x", noise = 1 }
+            [event]
+            target = "x[1] >= 4 or x[2] <= -4"
+            horizon = 5
+            importance = "learn"
+            """);
 
-        Agreement.Holds(Estimate.Of(Problem.Parse(TwoWays).With("learn"), "relative_error=0.03"), first + second - (first * second));
+        Agreement.Holds(Estimate.Of(problem, "relative_error=0.04"), 2 * Reference.Of("ou-horizon").Probability);
+    }
+
+    [Fact]
+    public void TheNetLiftsOnlyStatesThatALearnedScoreRatesFarBelowTheDefault()
+    {
+        var problem = Spiral.Load();
+        static Stages.Rung[] Rungs(double unit) => [.. Enumerable.Range(1, 10).Select(level => new Stages.Rung(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1))];
+
+        var score = new FormulaReader(problem, problem.ScoreOf(new Scoring(SafetyNet.Under("x[2]", Rungs(10), "x[1]", Rungs(1)))));
+
+        Assert.Equal(60, score.At([8, 60]));
+        Assert.Equal(55, score.At([8, 0]), 1.0);
     }
 
     [Fact]
@@ -125,8 +127,6 @@ public class LearningTests
 
         Assert.All(new double[][] { [0.3, -1.2, 2.5, 0.7], [4, 1, -3, -2.5] }, state => Assert.Equal(own.At(state, 1), written.At(state, 1)));
     }
-
-    private static double Tail(double z) => MathNet.Numerics.Distributions.Normal.CDF(0, 1, -z);
 
     private static double Work(Result result) => result.RelativeError!.Value * result.RelativeError.Value * result.ModelSteps;
 

@@ -1,3 +1,5 @@
+using Tailsplit.Stages;
+
 namespace Tailsplit.Methods;
 
 /// <summary>Learns an importance in rounds: surveys the levels, fits what they miss, bends them, and surveys again.</summary>
@@ -13,9 +15,12 @@ internal sealed class Learner(Surveyor surveyor)
     private Pilot Pilot => surveyor.Pilot;
 
     /// <summary>Surveys the levels of a score, and fits what they miss. Null if the score leads nowhere.</summary>
-    public async Task<Lesson?> StudyAsync(Quadratic score, int particles)
+    /// <param name="score">The score.</param>
+    /// <param name="particles">The size of the survey.</param>
+    /// <param name="formula">In place of the score's own text.</param>
+    public async Task<Lesson?> StudyAsync(Quadratic score, int particles, string? formula = null)
     {
-        Pilot.Scoring = score == Quadratic.Default ? new Scoring() : new Scoring(score.ToFormula(inputs!));
+        Pilot.Scoring = score == Quadratic.Default ? new Scoring() : new Scoring(formula ?? score.ToFormula(inputs!));
         if (await surveyor.RunAsync(particles) is not { } survey)
         {
             return null;
@@ -27,6 +32,7 @@ internal sealed class Learner(Surveyor surveyor)
         return new Lesson(score, Pilot.Scoring, fit.Change, survey.Reached ? stairs.Work(splits) : double.PositiveInfinity, stairs.Shares(splits), survey.Outcome.Steps)
         {
             LogProbability = survey.Outcome.LogEstimate,
+            Rungs = survey.Outcome.Rungs,
             Variance = stairs.Variance(stairs.EvenSplits) / particles,
         };
     }
@@ -52,7 +58,8 @@ internal sealed class Learner(Surveyor surveyor)
         }
 
         var (winner, gain) = (first, 1.0);
-        if (candidate is not null && await StudyAsync(candidate.Score, 2 * particles) is { } learned)
+        if (candidate is not null
+            && await StudyAsync(candidate.Score, 2 * particles, SafetyNet.Under(candidate.Scoring.Importance!, candidate.Rungs, inputs![0].Text, first.Rungs)) is { } learned)
         {
             // The best of several rounds owes something to luck, so only fresh surveys decide. Twice the saving needs no second look.
             var plain = learned.Work < first.Work / 2 ? first : await StudyAsync(Quadratic.Default, 2 * particles) ?? first;
@@ -76,6 +83,8 @@ internal sealed class Learner(Surveyor surveyor)
 internal sealed record Lesson(Quadratic Score, Scoring Scoring, Quadratic Change, double Work, VarianceShare[] Shares, long Steps)
 {
     public double LogProbability { get; init; }
+
+    public Rung[] Rungs { get; init; } = [];
 
     /// <summary>The squared relative error of the survey's own estimate.</summary>
     public double Variance { get; init; }
