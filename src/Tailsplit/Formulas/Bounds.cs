@@ -10,6 +10,9 @@ internal readonly record struct Bounds(double Low, double High)
     /// <summary>Whether a factor with these bounds keeps a direction, turns it, or may do either.</summary>
     public Trend Sign => (High > 0 ? Trend.Rising : 0) | (Low < 0 ? Trend.Falling : 0);
 
+    /// <summary>For a divisor, where 0 counts as positive.</summary>
+    public bool IsOnOneSideOfZero => Low >= 0 || High < 0;
+
     public Bounds Size => Low >= 0 ? this : High <= 0 ? -this : new(0, Math.Max(-Low, High));
 
     public static Bounds operator -(Bounds x) => new(-x.High, -x.Low);
@@ -97,5 +100,5 @@ internal readonly record struct Bounds(double Low, double High)
 
     private Bounds Map(Func<double, double> rising) => Around(rising(Low), rising(High));
 
-    private Bounds Inverse() => Low >= 0 ? Around(1 / High, 1 / Math.Abs(Low)) : High <= 0 ? -(-this).Inverse() : Any;
+    private Bounds Inverse() => Low >= 0 ? Around(1 / High, 1 / Math.Abs(Low)) : High < 0 ? -(-this).Inverse() : Any;
 }

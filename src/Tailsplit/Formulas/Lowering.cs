@@ -28,6 +28,9 @@ internal sealed class Lowering(Func<Term, Node> leaf, bool fuse = false)
 
     public Truth Test(Term term) => truths.TryGetValue(term, out var known) ? known : truths[term] = Decide(term);
 
+    /// <summary>Adding 0 turns -0 into 0, whose sign the proof of monotonicity relies on.</summary>
+    private static Node Divide(Node top, Node bottom) => top / (bottom + 0);
+
     private static Node Power(Node bottom, Node top)
     {
         if (top.Values is not [var exponent] || Math.Abs(exponent) > 128 || !(double.IsInteger(exponent) || exponent == 0.5))
@@ -42,7 +45,7 @@ internal sealed class Lowering(Func<Term, Node> leaf, bool fuse = false)
             result = bits % 2 == 1 ? result * square : result;
         }
 
-        return exponent == 0.5 ? Node.Sqrt(bottom) : exponent < 0 ? 1 / result : result;
+        return exponent == 0.5 ? Node.Sqrt(bottom) : exponent < 0 ? Divide(1, result) : result;
     }
 
     /// <summary>Scales by the largest element, so that no power overflows.</summary>
@@ -157,7 +160,7 @@ internal sealed class Lowering(Func<Term, Node> leaf, bool fuse = false)
             Fn.Add => x + y,
             Fn.Subtract => x - y,
             Fn.Multiply => x * y,
-            Fn.Divide => x / y,
+            Fn.Divide => Divide(x, y),
             Fn.Power => Power(x, y),
             Fn.Negate => -x,
             Fn.Min => Node.Min(x, y),

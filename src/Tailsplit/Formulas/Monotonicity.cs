@@ -122,7 +122,7 @@ internal sealed class Monotonicity
             Fn.Not => [Turned(x.Sign)],
             Fn.Negate => [Trend.Falling],
             Fn.Multiply => [y.Sign, x.Sign],
-            Fn.Divide => [y.Sign == Trend.None ? Trend.Either : y.Sign, y.Sign == Trend.Either ? Trend.Either : Turned(x.Sign)],
+            Fn.Divide => y.IsOnOneSideOfZero ? [y.High < 0 ? Trend.Falling : Trend.Rising, Turned(x.Sign)] : [Trend.Either, Trend.Either],
             Fn.Power => [OfBase(x, y), x.Low >= 0 ? (x + new Bounds(-1, -1)).Sign : Trend.Either],
             Fn.If when x.Low > 0 || term.Arguments[2].Values is [double.NaN] => [Trend.None, Trend.Rising, Trend.None],
             Fn.If when x is (0, 0) => [Trend.None, Trend.None, Trend.Rising],

@@ -27,6 +27,7 @@ public sealed class MonotonicityTests
     [InlineData("p / (1 + exp(n)) < 0.1 and u < -1.9", "Rising Falling Falling")]
     [InlineData("p * u^2 > 9", "None Rising Falling")]
     [InlineData("n * p > 9", "Rising Either None")]
+    [InlineData("n / min(u + 1.5, 0) > 4", "Either None Either")]
     [InlineData("abs(n) > 4", "Either None None")]
     public void DirectionsAreProvedFromTheFormula(string target, string trends) =>
         Assert.Equal(trends, string.Join(' ', Problem.Parse($"{Randoms}target = '{target}'").Trends));
