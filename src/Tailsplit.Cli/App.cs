@@ -44,7 +44,8 @@ internal static class App
     {
         AggregateException { InnerException: { } inner } => Explain(inner),
         ProblemException => (ExitCode.BadInput, failure.Message),
-        SimulationException or IOException or UnauthorizedAccessException => (ExitCode.Failed, $"The run failed: {failure.Message}"),
+        SimulationException => (ExitCode.Failed, $"The run failed: {failure.Message}"),
+        IOException or UnauthorizedAccessException => (ExitCode.Failed, $"tailsplit: {failure.Message}"),
         OperationCanceledException => (ExitCode.Stopped, "Stopped before there was an answer."),
         OutOfMemoryException => (ExitCode.Failed, "The run failed: memory ran out. Use fewer particles or threads, or a cluster."),
         _ => (ExitCode.Failed, $"Tailsplit {Engine.Release} met a fault of its own: {failure.Message} ({failure.GetType().Name}). Set TAILSPLIT_TRACE=1 to see where."),

@@ -1,8 +1,9 @@
 using Tailsplit.Actors.Campaigns;
+using Tailsplit.Reports;
 
 namespace Tailsplit.Cli;
 
-/// <summary>The folder of a campaign that was given none: tailsplit-runs/NAME-1, NAME-2 and so on.</summary>
+/// <summary>The folder of a new campaign: the user's, or the next of tailsplit-runs/NAME-1, NAME-2 and so on.</summary>
 internal static class NewFolder
 {
     private const string Parent = "tailsplit-runs";
@@ -29,6 +30,12 @@ internal static class NewFolder
             throw new ProblemException($"{Parent}: cannot make the campaign's folder: {fault.Message} Choose another with --out.");
         }
     }
+
+    /// <summary>A folder that the user chose, unless the report would replace a file of theirs in it.</summary>
+    public static string Accept(string folder) =>
+        !File.Exists(new Layout(folder).Origin) && Report.Files.FirstOrDefault(name => Path.Exists(Path.Combine(folder, name))) is { } taken
+            ? throw new ProblemException($"{folder}: a campaign here would overwrite {taken}. Choose another folder.")
+            : folder;
 
     /// <summary>Removes the folder if no campaign was begun in it.</summary>
     public static void Release(string folder)

@@ -34,11 +34,13 @@ internal static class Usage
             return;
         }
 
-        // The parser would take a misspelt flag for the file's name.
+        // The parser would take a misspelt flag for the file's name, and the next flag for a missing value.
         var command = parsed.CommandResult.Command;
         var strays = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value).Concat(parsed.UnmatchedTokens);
         var flag = parsed.Tokens.Any(token => token.Type == TokenType.DoubleDash) ? null : strays.FirstOrDefault(word => word is ['-', _, ..])?.Split('=')[0];
-        var cause = flag is not null ? $"unknown flag '{flag}'.{Place.Suggest(flag.Replace('_', '-'), command.Options.Select(option => option.Name))}"
+        var valueless = parsed.CommandResult.Children.OfType<OptionResult>().FirstOrDefault(given => given.Tokens.Any(token => command.Options.Any(option => option.Name == token.Value)));
+        var cause = valueless is not null ? $"{valueless.Option.Name} needs a value."
+            : flag is not null ? $"unknown flag '{flag}'.{Place.Suggest(flag.Replace('_', '-'), command.Options.Select(option => option.Name))}"
             : parsed.UnmatchedTokens is [var word, ..] ? Unmatched(word, command)
             : parsed.Errors is [var error, ..] ? Describe(error)
             : null;
@@ -57,6 +59,7 @@ internal static class Usage
     private static string Describe(ParseError error) => error.SymbolResult switch
     {
         ArgumentResult { Parent: CommandResult, Tokens.Count: 0 } missing => $"{missing.Argument.Name} is missing.",
+        OptionResult { Tokens.Count: 0, Implicit: false } empty => $"{empty.Option.Name} needs a value.",
         OptionResult { Tokens.Count: > 1 } twice => $"{twice.Option.Name} is given more than once.",
         CommandResult { Command.Subcommands: [_, ..] all } => $"give a command: {string.Join(", ", all.Select(each => each.Name))}.",
         _ => error.Message,

@@ -8,6 +8,9 @@ namespace Tailsplit.Reports;
 /// <summary>Writes a result as a page, a figure, CSV and NetCDF.</summary>
 public static class Report
 {
+    /// <summary>Every file that <see cref="Write"/> may replace or remove.</summary>
+    internal static IReadOnlyList<string> Files { get; } = ["report.html", "curve.svg", "replicates.csv", "curve.csv", "samples.csv", "paths.csv", "curve.nc", "paths.nc"];
+
     /// <summary>
     /// Writes <c>report.html</c> and each export that the result has data for, and removes those that it has none for.
     /// A reader sees a file's old content or its new content, never a part.

@@ -101,7 +101,8 @@ public sealed class CommandTests : IDisposable
     [InlineData("--successes 5", "would ignore 'successes'")]
     [InlineData("--particles 1e15", "whole number from 2")]
     [InlineData("--seed 1 --seed 2", "more than once")]
-    [InlineData("--seed", "--seed")]
+    [InlineData("--seed", "--seed needs a value")]
+    [InlineData("--cluster --json", "--cluster needs a value")]
     [InlineData("--threads many", "whole number")]
     [InlineData("--threads 0", "nothing would compute")]
     [InlineData("--workers 2", "need a cluster")]
@@ -141,6 +142,19 @@ public sealed class CommandTests : IDisposable
 
         (await scratch.RunAsync(Tail)).Exits(2, "a campaign here already");
         Assert.Equal(first.Output, (await Scratch.CallAsync("status", scratch.Campaign, "--json")).Output);
+    }
+
+    [Theory]
+    [InlineData("samples.csv")]
+    [InlineData("paths.nc")]
+    [InlineData("problem.toml")]
+    public async Task ARunNeverReplacesAUsersOwnFile(string name)
+    {
+        var path = Path.Combine(Directory.CreateDirectory(scratch.Campaign).FullName, name);
+        File.WriteAllText(path, "mine");
+
+        (await scratch.RunAsync(Tail)).Exits(2, $"would overwrite {name}");
+        Assert.Equal("mine", File.ReadAllText(path));
     }
 
     [Fact]

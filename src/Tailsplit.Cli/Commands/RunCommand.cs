@@ -35,7 +35,7 @@ internal static class RunCommand
             var given = method.Read(parsed, problem);
             var seed = Simulation.Resolve(problem, given).Seed;
             var line = Shell.Line([command.Name, .. file.Words(parsed), .. words, .. method.Words(parsed), .. given.Seed is null ? ["--seed", $"{seed}"] : Array.Empty<string>()]);
-            var folder = parsed.GetValue(output) ?? NewFolder.Claim(problem.Source.FileName);
+            var folder = parsed.GetValue(output) is { } chosen ? NewFolder.Accept(chosen) : NewFolder.Claim(problem.Source.FileName);
             options = options with { Method = given with { Seed = seed }, Folder = folder, Command = line };
             try
             {
