@@ -66,6 +66,15 @@ internal sealed record Solved(string Text, double Probability)
         return new($"{Autoregression(memory, push: forcing == 0 ? "" : $" + {forcing} * sin(t / 2)")}\n[event]\ntarget = 'x >= {level}'\nhorizon = {horizon}", passed);
     }
 
+    /// <summary>Either of two such processes reaches its own level within ten steps.</summary>
+    public static Solved EitherPassage((double Memory, double Level) x, (double Memory, double Level) y) => new(
+        $"{Pair(x.Memory, y.Memory)}\n[event]\ntarget = 'x >= {x.Level} or y >= {y.Level}'\nhorizon = 10",
+        1 - ((1 - Passage(x.Memory, x.Level, 10).Probability) * (1 - Passage(y.Memory, y.Level, 10).Probability)));
+
+    /// <summary>In the steady state, either such a process or plain noise lies this many standard deviations out. Only the first gives notice.</summary>
+    public static Solved SteadyOrSudden(double deviations) => new(
+        $"{Pair(0.8, 0)}\n[event]\nkind = 'steady-state'\ntarget = '0.6 * x >= {deviations} or y >= {deviations}'", NormalTail(deviations) * (2 - NormalTail(deviations)));
+
     /// <summary>The same process lies this many standard deviations out, in its steady state; below its mean if they are negative.</summary>
     public static Solved Steady(double memory, double deviations, double start = 0, double unit = 1) => new(
         $"{Autoregression(memory, start, unit)}\n[event]\nkind = 'steady-state'\ntarget = 'x {(deviations < 0 ? "<=" : ">=")} {deviations * unit / Math.Sqrt(1 - (memory * memory))}'",
@@ -124,6 +133,9 @@ internal sealed record Solved(string Text, double Probability)
             """,
             probability);
     }
+
+    private static string Pair(double first, double second) =>
+        $"[random]\nz = {{ distribution = 'normal', mean = 0, sd = 1, size = 2 }}\n[state]\nx = {{ start = 0, next = '{first} * x + z[1]' }}\ny = {{ start = 0, next = '{second} * y + z[2]' }}";
 
     private static string Autoregression(double memory, double start = 0, double unit = 1, string push = "") =>
         $"[random]\nz = {{ distribution = 'normal', mean = 0, sd = {unit} }}\n[state]\nx = {{ start = '{start}', next = '{memory} * x + z{push}' }}";

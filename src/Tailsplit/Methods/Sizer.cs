@@ -39,20 +39,25 @@ internal static class Sizer
 
             // A genealogy cannot show a variance above 1, so a collapsed one gives only a floor.
             variance = Math.Max(variance, size * (trial.Founders > 0 ? trial.GenealogyVariance / Math.Max(0.2, 1 - trial.GenealogyVariance) : 5));
-            particles = Choose(pilot, variance);
+            particles = Choose(pilot, variance, variance / Math.Max(idealVariance, 1));
         }
 
         return Conclude(pilot, plan(particles), variance, stepsPerParticle);
     }
 
     /// <summary>The population for a known particles x squared relative error.</summary>
-    public static int Choose(Pilot pilot, double variance)
+    /// <remarks>
+    /// A variance in <paramref name="excess"/> of the ideal one comes from rare, heavy families, of which the trial has seen only the lighter.
+    /// The margin for the rest is set here and not by the stopping rule, which would stop soonest the runs that missed them.
+    /// </remarks>
+    public static int Choose(Pilot pilot, double variance, double excess = 1)
     {
+        var margin = pilot.Problem.IsCostly ? 1 : Math.Clamp(excess / 2, 1, 4);
         var all = variance / (pilot.RelativeError * pilot.RelativeError);
 
         // A static stage is short, so it pays to keep its population in the cache. Paths need many to keep the lanes full.
         var comfortable = pilot.Problem.ShardSize / (pilot.Problem.Kind == Problems.EventKind.Static ? 16 : 8);
-        return Within(pilot, Math.Max(Math.Max(Math.Min(all / AimedReplicates, comfortable), variance / LargestReplicateVariance), 64));
+        return Within(pilot, Math.Max(Math.Max(Math.Min(all / AimedReplicates, comfortable), margin * variance / LargestReplicateVariance), 64));
     }
 
     public static Design Conclude(Pilot pilot, Plan plan, double variance, double stepsPerParticle)

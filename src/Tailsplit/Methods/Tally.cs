@@ -13,7 +13,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
 
     private const int MostEmptyReplicates = 1_000;
 
-    private readonly Evidence evidence = new();
+    private readonly Evidence evidence = new(problem.Kind is EventKind.Hit or EventKind.SteadyState);
     private readonly LevelTally levels = new();
     private readonly CurveTally curve = new(problem, design.Plan);
     private readonly EventTally events = new(problem);

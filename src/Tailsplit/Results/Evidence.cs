@@ -6,17 +6,28 @@ namespace Tailsplit.Results;
 internal sealed record ErrorBar(double RelativeError, Interval Interval, string Source);
 
 /// <summary>The replicates' estimates, the error bar that they support, and the reasons to doubt it.</summary>
-internal sealed class Evidence
+/// <param name="hasImportance">Whether the levels are those of an importance that the user could improve.</param>
+internal sealed class Evidence(bool hasImportance)
 {
     private const int FewReplicates = 8;
     private const double FewestFounders = 10;
+    private const double PoorImportance = 15;
 
     private readonly List<double> variances = [];
     private readonly List<double> founders = [];
+    private readonly Moments idealVariance = new();
 
     public List<double> Replicates { get; } = [];
 
     public Moments Moments { get; } = new();
+
+    /// <summary>Whether the importance is a poor guide, and the error still so large that the rare, heavy families which that breeds may all be missing.</summary>
+    private bool MayLackHeavyFamilies => Excess > PoorImportance && Math.Min(Excess, 100) * Moments.RelativeError * Moments.RelativeError > 0.02;
+
+    /// <summary>The replicates' variance over what their levels would give if all states on a level had the same prospects; 0 if there is no telling.</summary>
+    private double Excess => hasImportance && Replicates.Count >= FewReplicates && idealVariance.Mean > 0 && Moments.RelativeError is { } error
+        ? error * error * Replicates.Count / idealVariance.Mean
+        : 0;
 
     /// <summary>The effective number of founders behind the whole estimate.</summary>
     private double AllFounders => 1 / Shares().Zip(founders, (share, count) => share == 0 ? 0 : share * share / count).Sum();
@@ -30,6 +41,10 @@ internal sealed class Evidence
         Moments.Add(estimate);
         variances.Add(outcome.GenealogyVariance);
         founders.Add(outcome.Founders);
+        if (estimate > 0)
+        {
+            idealVariance.Add(outcome.Rungs.Sum(rung => Math.Max(0, (1 / rung.Survival) - 1) / rung.Count));
+        }
     }
 
     /// <summary>From the replicates; from the genealogy if they are few; null if that has collapsed too.</summary>
@@ -83,6 +98,12 @@ internal sealed class Evidence
         {
             yield return new Warning("few-founders", FormattableString.Invariant(
                 $"The estimate descends from only about {AllFounders:F0} independent particles, so the interval may be too narrow. Use more particles or more replicates."));
+        }
+
+        if (finished && MayLackHeavyFamilies)
+        {
+            yield return new Warning("poor-importance", FormattableString.Invariant($"The variance is {Excess:F0} times what ideal levels would give, so the importance is a poor guide. ")
+                + "Short runs then tend to err low, with too narrow an interval. Improve the importance (try importance = \"learn\"), or ask for a relative error of 0.01.");
         }
     }
 

@@ -34,7 +34,7 @@ internal static class Calibrate
             var held = runs.Share(run => run.Interval is not null) < 0.1 ? "" : $"{runs.Held:0.0%}";
             return $"`{each.Method}` | {each.Case.Name} | `{each.Flags}` | {runs.Share(run => run.Interval is null):0%} | {runs.Share(run => run.ErrorSource == "genealogy"):0%} | {held}";
         }))),
-        new("bad-runs", "Fault | Settings | Held | Warned | Not misleading", BadRun.All.Select(bad => (Func<string>)(() =>
+        new("bad-runs", "Fault | Settings | Held | Warned | Not misleading", BadRun.All.Append(BadRun.Unseen).Select(bad => (Func<string>)(() =>
         {
             var runs = Coverage.Of(bad.Problem, bad.Flags, BadSeeds);
             return $"{bad.Fault} | `{bad.Flags}` | {runs.Held:0%} | {runs.Warned:0%} | {runs.Honest:0%}";

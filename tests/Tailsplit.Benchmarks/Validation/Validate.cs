@@ -18,7 +18,7 @@ internal static class Validate
         {
             (0.5, new(9.91e-7, 0.82), 31.9), (1, new(1e-6, 1.05), 27.9), (1.5, new(1e-6, 2.34), 7.1), (2, new(9.73e-7, 2.66), 5.8), (3, new(9.6e-7, 4.01), 1),
         }.Select(row => (Func<string>)(() => $"{row.Theta} | {Steady(Solved.Spiral(row.Theta, 1e-6), row.Paper, row.Efficiency, Math.Max(0.02, row.Paper.Percent / 100))}"))),
-        new("monotone-3", "Table | κ | Thesis | Check | Source of the check | Tailsplit | Off by", Chapter3().Select(row => (Func<string>)(() => $"{row.Name} | {Monotone(row, 0.01)}"))),
+        new("monotone-3", "Table | κ | Thesis | Check | Source of the check | Tailsplit | Off by", Chapter3().Select(row => (Func<string>)(() => $"{row.Name} | {Monotone(row, 0.015)}"))),
         new("monotone-4", "Problem | κ | Thesis | Check | Source of the check | Tailsplit | Off by", Chapter4().Select(row => (Func<string>)(() => $"{row.Name} | {Monotone(row, row.Name == "PPMetric" ? 0.04 : 0.015)}"))),
         new("pilots", "Problem | Pilot | Thesis | Tailsplit | Off by", new (string Name, string Example, double Error, double[] Thesis)[]
         {

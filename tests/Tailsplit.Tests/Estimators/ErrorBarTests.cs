@@ -82,6 +82,10 @@ public class ErrorBarTests
         Assert.Contains("no-error-bar", result.Codes());
     }
 
+    [Fact]
+    public void SplittingOnAScoreThatForetellsNothingIsAWarning() =>
+        Assert.Contains("poor-importance", Estimate.Agrees(Solved.Passage(0, 3.7, 4).With("importance = 'x'"), "name=ams particles=4000", 0.1).Codes());
+
     [Theory]
     [MemberData(nameof(Faults))]
     public void NineBadRunsInTenWarnOrHoldTheTruth(string fault)
