@@ -11,7 +11,7 @@ internal sealed class Evidence(bool hasImportance)
 {
     private const int FewReplicates = 8;
     private const double FewestFounders = 10;
-    private const double PoorImportance = 15;
+    private const double PoorImportance = 8;
 
     private readonly List<double> variances = [];
     private readonly List<double> founders = [];
@@ -22,7 +22,7 @@ internal sealed class Evidence(bool hasImportance)
     public Moments Moments { get; } = new();
 
     /// <summary>Whether the importance is a poor guide, and the error still so large that the rare, heavy families which that breeds may all be missing.</summary>
-    private bool MayLackHeavyFamilies => Excess > PoorImportance && Math.Min(Excess, 100) * Moments.RelativeError * Moments.RelativeError > 0.02;
+    private bool MayLackHeavyFamilies => Excess > PoorImportance && Math.Min(Excess, 100) * Moments.RelativeError * Moments.RelativeError > 0.045;
 
     /// <summary>The replicates' variance over what their levels would give if all states on a level had the same prospects; 0 if there is no telling.</summary>
     private double Excess => hasImportance && Replicates.Count >= FewReplicates && idealVariance.Mean > 0 && Moments.RelativeError is { } error
@@ -103,7 +103,7 @@ internal sealed class Evidence(bool hasImportance)
         if (finished && MayLackHeavyFamilies)
         {
             yield return new Warning("poor-importance", FormattableString.Invariant($"The variance is {Excess:F0} times what ideal levels would give, so the importance is a poor guide. ")
-                + "Short runs then tend to err low, with too narrow an interval. Improve the importance (try importance = \"learn\"), or ask for a relative error of 0.01.");
+                + "Short runs then tend to err low, with too narrow an interval. Improve the importance (try importance = \"learn\"), or ask for a relative error of 0.02.");
         }
     }
 
