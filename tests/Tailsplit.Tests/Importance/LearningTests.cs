@@ -85,7 +85,7 @@ public class LearningTests
     public void TheNetLiftsOnlyStatesThatALearnedScoreRatesFarBelowTheDefault()
     {
         var problem = Spiral.Load();
-        static Stages.Rung[] Rungs(double unit) => [.. Enumerable.Range(1, 10).Select(level => new Stages.Rung(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1))];
+        static Tailsplit.Stages.Rung[] Rungs(double unit) => [.. Enumerable.Range(1, 10).Select(level => new Tailsplit.Stages.Rung(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1))];
 
         var score = new FormulaReader(problem, problem.ScoreOf(new Scoring(SafetyNet.Under("x[2]", Rungs(10), "x[1]", Rungs(1)))));
 
