@@ -39,6 +39,20 @@ internal sealed record MethodCase(string Name, string Text)
 
         """;
 
+    /// <summary>The target does not mention what drives it, so there is an importance to learn.</summary>
+    private const string Pushed = """
+        [process]
+        dt = 0.25
+        [state]
+        x = { start = 0, drift = "2 * y - x" }
+        y = { start = 0, drift = "-y", noise = 1 }
+        [event]
+        target = "x >= 3.5"
+        horizon = 3
+        importance = "learn"
+
+        """;
+
     private string? expected;
 
     public static IReadOnlyList<MethodCase> All { get; } =
@@ -47,6 +61,7 @@ internal sealed record MethodCase(string Name, string Text)
         Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
         Of("ams", Walk),
         Of("ams plug-in", $"[model]\nassembly = '{Reference.Root}/examples/self-avoiding-walk/bin/Walk.dll'\n[event]\ntarget = 'length >= 10'\nstop = 'met == 1'\n"),
+        Of("ams learned", Pushed),
         Of("fixed-effort", Walk),
         Of("fixed-splitting", Walk),
         Of("fixed-successes", Walk),

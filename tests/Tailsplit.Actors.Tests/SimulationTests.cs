@@ -18,6 +18,7 @@ public class SimulationTests
             var result = await Simulation.RunAsync(sample.Load(), new RunOptions { Threads = threads }, null, Token);
 
             Assert.True(result.Estimate > 0);
+            Assert.True(method != "ams learned" || result.Importance?.Contains('y', StringComparison.Ordinal) == true);
             Assert.Equal(sample.Expected, MethodCase.Digits(result));
         }
     }

@@ -1,12 +1,11 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Text.Json;
 using Tailsplit.Actors.Clusters;
 
 namespace Tailsplit.Benchmarks.Clusters;
 
 /// <summary>A scratch folder with a cluster on 127.0.0.1, in which the real program is run and measured.</summary>
+/// <remarks>The environment variable TAILSPLIT names an installed tool, which starts sooner than this build.</remarks>
 internal sealed class Bench : IDisposable
 {
     /// <summary>One variable, and short paths: the most bookkeeping for the least arithmetic.</summary>
@@ -26,9 +25,7 @@ internal sealed class Bench : IDisposable
 
     public Bench()
     {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        ClusterFolder.Create(Cluster, $"127.0.0.1:{((IPEndPoint)probe.LocalEndpoint).Port}");
+        ClusterFolder.Create(Cluster, $"127.0.0.1:{FreePort.Find()}");
         File.WriteAllText(Walk, WalkText);
     }
 
@@ -100,7 +97,8 @@ internal sealed class Bench : IDisposable
 
     private static Process Start(string[] arguments)
     {
-        var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Tailsplit.Cli.dll"), .. arguments])
+        string[] program = Environment.GetEnvironmentVariable("TAILSPLIT") is { Length: > 0 } tool ? [tool] : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Tailsplit.Cli.dll")];
+        var process = Process.Start(new ProcessStartInfo(program[0], [.. program[1..], .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

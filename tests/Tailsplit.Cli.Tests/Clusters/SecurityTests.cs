@@ -49,6 +49,8 @@ public sealed class SecurityTests : IDisposable
     [Fact]
     public async Task AStrangerOnADeadWorkersPortCostsTheCoordinatorOnlyARestart()
     {
+        // The coordinator calls a dead worker until its silence has lasted this long.
+        cluster.Configure("akka.cluster.failure-detector.acceptable-heartbeat-pause = 10m");
         var run = RunAsync(workers: 2);
         var worker = cluster.Worker();
         await cluster.LoggedAsync("joined");

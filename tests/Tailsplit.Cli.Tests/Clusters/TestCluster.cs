@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Tailsplit.Actors.Clusters;
 
@@ -18,12 +16,7 @@ internal sealed class TestCluster : IDisposable
     public TestCluster()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "These tests send POSIX signals.");
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
-
+        Port = FreePort.Find();
         ClusterFolder.Create(Folder, $"127.0.0.1:{Port}");
         File.WriteAllText(ProblemFile, MethodCase.Walk);
         Configure("akka.cluster.seed-node-timeout = 250ms\nakka.remote.retry-gate-closed-for = 100ms");
