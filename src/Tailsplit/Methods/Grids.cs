@@ -11,10 +11,10 @@ internal static class Grids
     /// <summary>From an ordinary value of the measure up to the threshold, and this fraction of the way again beyond it.</summary>
     public static CurveGrid? UpTo(Problem problem, double? usual = null, double beyond = 0) =>
         problem.Event.Measure is { } measure && (usual ?? problem.Usual(measure.Value)) is var from && from < measure.Threshold
-            ? Between(measure, from, measure.Threshold + (beyond * (measure.Threshold - from)))
+            ? Between(measure, from, measure.Threshold + (beyond * (measure.Threshold < 0 && from < 4 * measure.Threshold ? -2 * measure.Threshold : measure.Threshold - from)))
             : null;
 
-    /// <summary>Round numbers between two values of the turned measure; evenly spaced, or on a log scale if they span decades.</summary>
+    /// <summary>Round numbers between two values of the turned measure; evenly spaced, and half of them on a log scale if they span decades.</summary>
     public static CurveGrid? Between(Measure measure, double from, double to)
     {
         if (!double.IsFinite(to - from) || to <= from)
@@ -25,8 +25,9 @@ internal static class Grids
         var decades = Math.Sign(from) == Math.Sign(to) && Math.Abs(Math.Log10(to / from)) > 1.3;
         var points = Enumerable.Range(1, Points).Select(index =>
         {
-            var point = decades ? from * Numerics.Portable.Pow(to / from, (double)index / Points) : from + ((to - from) * index / Points);
-            return Round(point, decades ? Math.Abs(point) / 20 : (to - from) / Points / 2);
+            var logarithmic = decades && (index % 2 == 1 || index == Points);
+            var point = logarithmic ? from * Numerics.Portable.Pow(to / from, (double)index / Points) : from + ((to - from) * index / Points);
+            return Round(point, logarithmic ? Math.Abs(point) / 20 : (to - from) / Points / 2);
         });
         return new CurveGrid([.. points.Where(point => point > from && point <= to).Append(measure.Threshold).Distinct().Order()], measure.Strict);
     }

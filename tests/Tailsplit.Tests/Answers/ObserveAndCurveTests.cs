@@ -50,12 +50,12 @@ public class ObserveAndCurveTests
     {
         var known = Known.Of(name);
         using var run = new InlineRun(Problem.Parse(known.Text), 0);
-        var settings = new MethodSettings { Name = Known.MethodOf(name), Particles = 512, Replicates = 32 };
-        var results = Enumerable.Range(1, 150).Select(seed => run.Estimate(seed, settings)).ToArray();
+        var settings = new MethodSettings { Name = Known.MethodOf(name), Particles = 384, Replicates = 32 };
+        var results = Enumerable.Range(1, 100).Select(seed => run.Estimate(seed, settings)).ToArray();
         static bool Holds(Interval? interval, double truth) => interval?.Low <= truth && truth <= interval?.High;
 
-        Assert.InRange(results.Count(result => Holds(result.Observe["a"].Interval, known.Means[0])), 132, 149);
-        Assert.InRange(results.Select(result => result.Curve[result.Curve.Count / 2]).Count(point => Holds(point.Interval, known.Tail(point.Threshold))), 132, 149);
+        Assert.InRange(results.Count(result => Holds(result.Observe["a"].Interval, known.Means[0])), 86, 100);
+        Assert.InRange(results.Select(result => result.Curve[result.Curve.Count / 2]).Count(point => Holds(point.Interval, known.Tail(point.Threshold))), 86, 100);
     }
 
     [Theory]

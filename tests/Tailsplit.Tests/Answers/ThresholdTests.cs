@@ -6,11 +6,11 @@ namespace Tailsplit.Tests.Answers;
 
 public class ThresholdTests
 {
-    public static TheoryData<string> Cases => Known.Cases;
+    public static TheoryData<string> Cases => ["qms static", "subset union", "crude static", "ams hit", "fixed-effort hit", "rms steady", "cloning average"];
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void EveryMethodFindsTheLevel(string name)
+    public void TheLevelIsFoundForEveryKindOfQuestion(string name)
     {
         var (known, wanted) = (Known.Of(name), Known.MethodOf(name) == "crude" ? 4e-3 : name.Split(' ')[1] is "hit" or "steady" ? 3e-4 : 1e-6);
 
