@@ -1,7 +1,7 @@
 using System.Globalization;
 using Pidgin;
-using static Pidgin.Parser<char>;
 using static Pidgin.Parser;
+using Letters = Pidgin.Parser<char>;
 
 namespace Tailsplit.Formulas;
 
@@ -38,11 +38,11 @@ internal static class FormulaParser
         Parser<char, Syntax> signed = null!;
         var inner = Rec(() => expression);
         var items = inner.Separated(Symbol(",")).Select(all => all.ToArray());
-        var digits = Token(char.IsAsciiDigit).SkipAtLeastOnce();
+        var digits = Letters.Token(char.IsAsciiDigit).SkipAtLeastOnce();
         var exponent = Try(OneOf('e', 'E').Then(OneOf('+', '-').Optional()).Then(digits)).Optional();
         var number = Spanned(digits.Before(Char('.').Then(digits.Optional()).Optional()).Or(Try(Char('.').Then(digits))).Before(exponent))
             .Select<Syntax>(token => new NumberSyntax(double.Parse(token.Text, CultureInfo.InvariantCulture), token.Start, token.End));
-        var name = Try(Spanned(Token(StartsName).Then(Token(ContinuesName).SkipMany())).Where(token => !IsKeyword(token.Text)))
+        var name = Try(Spanned(Letters.Token(StartsName).Then(Letters.Token(ContinuesName).SkipMany())).Where(token => !IsKeyword(token.Text)))
             .Select(token => new NameSyntax(token.Text, token.Start, token.End));
         var nameOrCall = Map(
             Syntax (function, call) => call.HasValue ? new CallSyntax(function, call.Value.Inside, call.Value.End) : function, name, Bracketed("(", items, ")").Optional());
@@ -52,7 +52,7 @@ internal static class FormulaParser
             (target, all) => all.Aggregate(target, (inside, found) => new IndexSyntax(inside, found.Inside, found.End)),
             OneOf(number, nameOrCall, group, list),
             Bracketed("[", items, "]").Many().Where(all => all.Count() <= 2));
-        var raised = Try(Spanned(Token(Superscripts.Contains).SkipAtLeastOnce())
+        var raised = Try(Spanned(Letters.Token(Superscripts.Contains).SkipAtLeastOnce())
             .Select(token => (token, Value: int.TryParse(string.Concat(token.Text.Select(each => SuperscriptMeanings[Superscripts.IndexOf(each)])), CultureInfo.InvariantCulture, out var value) ? value : (int?)null))
             .Where(found => found.Value is not null))
             .Select<Syntax>(found => new NumberSyntax(found.Value!.Value, found.token.Start, found.token.End));
@@ -68,18 +68,18 @@ internal static class FormulaParser
             ("\u2264", Fn.LessOrEqual), ("\u2A7D", Fn.LessOrEqual), ("\u2265", Fn.GreaterOrEqual), ("\u2A7E", Fn.GreaterOrEqual), ("\u2260", Fn.NotEqual)));
         var negation = Prefixed(Fn.Not, Keyword("not").ThenReturn(true), comparison);
         expression = Chain(Chain(negation, Keyword("and").ThenReturn(Fn.And)), Keyword("or").ThenReturn(Fn.Or));
-        return SkipWhitespaces.Then(expression).Before(End);
+        return SkipWhitespaces.Then(expression).Before(Letters.End);
     }
 
     private static Parser<char, (string Text, int Start, int End)> Spanned<T>(Parser<char, T> token) =>
-        Map((start, text) => (text, (int)start, (int)start + text.Length), CurrentOffset, token.Slice((span, _) => span.ToString())).Before(SkipWhitespaces);
+        Map((start, text) => (text, (int)start, (int)start + text.Length), Letters.CurrentOffset, token.Slice((span, _) => span.ToString())).Before(SkipWhitespaces);
 
     private static Parser<char, (T Inside, int Start, int End)> Bracketed<T>(string open, Parser<char, T> inside, string close) =>
-        Map((start, value, end) => (value, (int)start, (int)end + 1), CurrentOffset.Before(Symbol(open)), inside, CurrentOffset.Before(Symbol(close)));
+        Map((start, value, end) => (value, (int)start, (int)end + 1), Letters.CurrentOffset.Before(Symbol(open)), inside, Letters.CurrentOffset.Before(Symbol(close)));
 
     private static Parser<char, string> Symbol(string text) => Try(String(text)).Before(SkipWhitespaces);
 
-    private static Parser<char, string> Keyword(string word) => Try(CIString(word).Before(Not(Token(ContinuesName)))).Before(SkipWhitespaces);
+    private static Parser<char, string> Keyword(string word) => Try(CIString(word).Before(Not(Letters.Token(ContinuesName)))).Before(SkipWhitespaces);
 
     private static Parser<char, Fn> Operators(params (string Text, Fn Operator)[] all) => OneOf(all.Select(each => Symbol(each.Text).ThenReturn(each.Operator)));
 
@@ -87,7 +87,7 @@ internal static class FormulaParser
         (first, others) => others.ToArray() is { Length: > 0 } all ? new ChainSyntax(first, all) : first, operand, Map((op, next) => (op, next), joiner, operand).Many());
 
     private static Parser<char, Syntax> Prefixed(Fn op, Parser<char, bool> flips, Parser<char, Syntax> operand) =>
-        Map((start, all, inside) => all.Count(flip => flip) % 2 == 1 ? new PrefixSyntax(op, inside, (int)start) : inside, CurrentOffset, flips.Many(), operand);
+        Map((start, all, inside) => all.Count(flip => flip) % 2 == 1 ? new PrefixSyntax(op, inside, (int)start) : inside, Letters.CurrentOffset, flips.Many(), operand);
 
     private static bool StartsName(char letter) => char.IsLetter(letter) || letter == '_';
 
