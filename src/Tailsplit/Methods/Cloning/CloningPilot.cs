@@ -9,8 +9,13 @@ internal static class CloningPilot
     private const int Particles = 256;
     private const int MostIntervals = 5_000;
 
+    /// <summary>Intervals are cut so that over half of the particles carry their weight; below this share, that has failed.</summary>
+    private const double Uneven = 0.35;
+
     /// <summary>A tilt times the way to the threshold that no probability above 1e-300 can need.</summary>
     private const double Hopeless = 5_000;
+
+    private static readonly double[] Weaker = [1, 0.85, 0.7, 0.55];
 
     public static async Task<Design> DesignAsync(Pilot pilot)
     {
@@ -37,10 +42,25 @@ internal static class CloningPilot
                 done = close || tried.Count == mostRounds || chosen * span * gap > Hopeless;
                 chosen = close ? chosen : Next(plain, tried, threshold);
             }
+
+            if (!problem.IsCostly && tried[^1].Evenness < Uneven && tried.Exists(trial => double.IsFinite(trial.Outcome.LogEstimate)))
+            {
+                // One step can jump far, so no shorter interval evens the weights, and their variance may be infinite. A weaker tilt can do better.
+                foreach (var part in Weaker)
+                {
+                    tried.Add(await TryAsync(pilot, Plan(part * chosen, 16 * particles)));
+                }
+
+                var best = tried.TakeLast(Weaker.Length).MinBy(trial => trial.Variance)!;
+                chosen = best.Strength;
+                pilot.Warnings.AddRange(best.Evenness >= Uneven / 2 ? [] : [new Warning(
+                    "uneven-weights",
+                    "A few large steps carry the weight of each interval, so cloning may give too low an estimate with too small an error. Check it by --method crude at a lower threshold.")]);
+            }
         }
 
         (pilot.Axis, pilot.Observed) = ("tilt", Pilot.Points(tried.OrderBy(trial => trial.Strength).Select(trial => (trial.Strength, trial.Outcome.LogEstimate))));
-        var last = tried.LastOrDefault(plain).Outcome;
+        var last = (tried.FindLast(trial => trial.Strength == chosen) ?? tried.LastOrDefault(plain)).Outcome;
         if (tried.Prepend(plain).All(trial => !(trial.Outcome.LogEstimate > -730)))
         {
             return pilot.GiveUp("cloning", Pilot.HowFar(problem, last with { Rungs = [] }));
@@ -71,15 +91,23 @@ internal static class CloningPilot
         if (paths.Length == 0)
         {
             // Every weight underflowed, which only a tilt far too strong can do.
-            return new Trial(plan.Strength, outcome, double.MaxValue, 0);
+            return new Trial(plan.Strength, outcome, double.MaxValue, 0, double.PositiveInfinity);
         }
 
         var highest = paths.Max(path => path.Log);
         var weights = Array.ConvertAll(paths, path => Portable.Exp(path.Log - highest));
         double Average(Func<double, double> of) => paths.Zip(weights, (path, weight) => weight * of(path.Mean)).Sum() / weights.Sum();
         var mean = Average(value => value);
-        return new Trial(plan.Strength, outcome, mean, Math.Sqrt(Average(value => (value - mean) * (value - mean))));
+        var hits = last.Particles.ToArray().Where(particle => particle.Is(Marks.Hit)).Select(particle => particle.Weight).ToArray();
+        var lastVariance = hits.Sum() is > 0 and var total ? plan.Particles * hits.Sum(weight => weight / total * (weight / total)) : double.PositiveInfinity;
+        var variance = lastVariance + outcome.Rungs.SkipLast(1).Sum(rung => (1 / rung.Survival) - 1);
+        return new Trial(plan.Strength, outcome, mean, Math.Sqrt(Average(value => (value - mean) * (value - mean))), variance);
     }
 
-    private sealed record Trial(double Strength, Outcome Outcome, double Mean, double Spread);
+    /// <summary>A trial's variance is particles x squared relative error if the process had no memory: enough to compare tilts.</summary>
+    private sealed record Trial(double Strength, Outcome Outcome, double Mean, double Spread, double Variance)
+    {
+        /// <summary>The mean share of particles that carry a tilted interval's weight.</summary>
+        public double Evenness => Outcome.Rungs.SkipLast(1).Select(rung => rung.Survival).DefaultIfEmpty(1).Average();
+    }
 }
