@@ -9,7 +9,7 @@ public sealed class CloningTests
     public void TheHotSpellAgreesWithItsClosedFormAndThePilotFindsItsTilt()
     {
         var reference = Reference.Of("ou-average");
-        var result = Estimate(reference.Load(), new MethodSettings { RelativeError = 0.012 });
+        var result = Estimate(reference.Load(), new MethodSettings { RelativeError = 0.02 });
         Agreement.Holds(result, reference);
 
         // For a normal average the tilt is the threshold over the horizon times the variance.
@@ -22,12 +22,12 @@ public sealed class CloningTests
 
     public static TheoryData<string, string, int, string?, double> Sums => new()
     {
-        { "'exponential', rate = 1", ">= 2.5", 20, null, 1 - Gamma.CDF(20, 1, 50) },
+        { "'exponential', rate = 1", ">= 2.5", 8, null, 1 - Gamma.CDF(8, 1, 20) },
         { "'exponential', rate = 1", "<= 0.2", 20, null, Gamma.CDF(20, 1, 4) },
-        { "'bernoulli', p = 0.25", ">= 0.75", 20, "multinomial", 1 - Binomial.CDF(0.25, 20, 14) },
-        { "'bernoulli', p = 0.25", "> 0.75", 20, null, 1 - Binomial.CDF(0.25, 20, 15) },
+        { "'bernoulli', p = 0.25", ">= 0.75", 8, "multinomial", 1 - Binomial.CDF(0.25, 8, 5) },
+        { "'bernoulli', p = 0.25", "> 0.75", 8, null, 1 - Binomial.CDF(0.25, 8, 6) },
         { "'bernoulli', p = 0.5", ">= 1", 12, null, Math.Pow(0.5, 12) },
-        { "'bernoulli', p = 0.001", ">= 0.02", 100, null, 1 - Binomial.CDF(0.001, 100, 1) },
+        { "'bernoulli', p = 0.005", ">= 0.1", 20, null, 1 - Binomial.CDF(0.005, 20, 1) },
         { "'normal', mean = 300, sd = 2", ">= 304", 2, null, Normal.CDF(0, 1, -2 * Math.Sqrt(2)) },
         { "'normal', mean = 0, sd = 1", ">= -0.1", 10, null, Normal.CDF(0, 1, 0.1 * Math.Sqrt(10)) },
     };

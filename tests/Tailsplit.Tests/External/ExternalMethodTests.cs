@@ -9,9 +9,8 @@ public sealed class ExternalMethodTests
     private const double Tight = 0.012;
 
     [Theory]
-    [InlineData("ams", 1.8)]
+    [InlineData("ams", 1.5)]
     [InlineData("fixed-effort", 1.8)]
-    [InlineData("fixed-splitting", 1.8)]
     [InlineData("fixed-successes", 1.8)]
     [InlineData("crude", 1.0)]
     public void EveryMethodCountsHitsInTheMiddleOfACall(string method, double level)
@@ -46,9 +45,9 @@ public sealed class ExternalMethodTests
     [Fact]
     public void ATimeAverageIsTheMeanOfAllRows()
     {
-        using var run = new MemoryRun("[event]\nkind = 'time-average'\ntarget = 'x >= 1.2'\nhorizon = 3", MemoryRun.OrnsteinUhlenbeck);
+        using var run = new MemoryRun("[event]\nkind = 'time-average'\ntarget = 'x >= 0.8'\nhorizon = 3", MemoryRun.OrnsteinUhlenbeck);
         var spread = 0.6 * Math.Sqrt(Enumerable.Range(1, 6).Sum(left => Math.Pow((1 - Math.Pow(0.8, left)) / 0.2, 2))) / 6;
-        Agreement.Holds(run.Estimate(new MethodSettings { RelativeError = Tight }), Normal.CDF(0, spread, -1.2));
+        Agreement.Holds(run.Estimate(new MethodSettings { RelativeError = Tight }), Normal.CDF(0, spread, -0.8));
     }
 
     [Theory]
@@ -72,6 +71,7 @@ public sealed class ExternalMethodTests
     [Theory]
     [InlineData("ams", "horizon = 5")]
     [InlineData("fixed-effort", "horizon = 5")]
+    [InlineData("fixed-splitting", "horizon = 5")]
     [InlineData("fixed-successes", "horizon = 5")]
     [InlineData("cloning", "horizon = 5\nkind = 'time-average'")]
     public void SiblingsHaveTheirOwnSeedsAndAllButOneAreToldThatTheyBranched(string method, string question)

@@ -33,8 +33,8 @@ internal static class CrudePilot
             return pilot.Conclude(Plan(0), Tally.FewestReplicates);
         }
 
-        var mostSteps = (problem.Kind == EventKind.Static ? 1e8 : 2e9) / Math.Max(1, problem.Columns.Count / 4);
-        var tried = Plan(256);
+        var mostSteps = problem.IsCostly ? 1e5 : (problem.Kind == EventKind.Static ? 1e8 : 2e9) / Math.Max(1, problem.Columns.Count / 4);
+        var tried = Plan(pilot.Few(256));
         Outcome trial;
         for (; ; tried = Plan(4 * Effort(tried)) with { ExpectedSteps = 4 * trial.Steps })
         {

@@ -42,7 +42,7 @@ internal static class FixedLevelPilot
         // Factors compound, so the scout's rough survivals are measured again before they are inverted.
         if (settings.Splits is null && levels.Length > 0 && variance < 1e4)
         {
-            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = (int)Math.Min((64 * variance) + 256, pilot.MostParticles) });
+            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = pilot.Few((int)Math.Min((64 * variance) + 256, pilot.MostParticles)) });
             survivals = double.IsFinite(measured.LogEstimate) ? [.. measured.Rungs.Select(rung => rung.Survival)] : survivals;
         }
 

@@ -39,7 +39,7 @@ internal static class RmsPilot
 
         // (B.2) with equal costs gives this survival, and with it the number of levels.
         var survival = FixedLevelPilot.SurvivalFor(settings);
-        var measured = await pilot.RunAsync(Scout(RmsTask.Measure, Successes, new Ladder(probe.Rungs).Place(FixedLevelPilot.BestSurvival)));
+        var measured = await pilot.RunAsync(Scout(RmsTask.Measure, pilot.Few(Successes), new Ladder(probe.Rungs).Place(FixedLevelPilot.BestSurvival)));
         pilot.Warnings.AddRange(RmsChecks.OfExcursions(pilot, origins, survey, measured));
         var rungs = double.IsFinite(measured.LogEstimate) ? measured.Rungs : probe.Rungs;
         var ladder = new Ladder(rungs.Length > 2 ? rungs : probe.Rungs);
@@ -74,14 +74,14 @@ internal static class RmsPilot
         var scores = chains.Particles.ToArray().Select(chain => chain.Score).Where(double.IsFinite).Order().ToArray();
         double[] quantiles = [0.5, 0.65, 0.35, 0.8, 0.2];
         double[] candidates = pilot.Problem.Event.Recurrence is not null || scores.Length == 0 ? [0] : [.. quantiles.Select(part => scores[(int)(part * scores.Length)]).Distinct()];
-        var longest = 2e8 / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
+        var longest = (pilot.Problem.IsCostly ? 2e5 : 2e8) / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
         for (var steps = 2 * pool.ForgetSteps; ; steps *= 4)
         {
             var trials = candidates.Select(level => new RmsScout(RmsTask.Count, new Origins(pool, level, Chains, steps), [], 1) { Particles = Chains }).ToArray();
             var (best, entries) = trials.Zip(await pilot.RunAsync(trials), (trial, outcome) => (trial.Origins, Entries: outcome.Notes![RmsScout.Entries][0])).MaxBy(each => each.Entries);
-            if (entries >= EnoughEntries / 6 || steps > longest / 4)
+            if (entries >= pilot.Few(EnoughEntries / 6) || steps > longest / 4)
             {
-                return entries < 4 ? null : best with { Steps = (int)Math.Clamp(steps * EnoughEntries / entries, 1, Math.Max(steps, longest)) };
+                return entries < 4 ? null : best with { Steps = (int)Math.Clamp(steps * pilot.Few(EnoughEntries) / entries, 1, Math.Max(steps, longest)) };
             }
         }
     }
