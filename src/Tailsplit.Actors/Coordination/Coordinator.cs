@@ -233,7 +233,7 @@ internal sealed class Coordinator(
             BeginStopping();
         }
 
-        if (!stopping && checkpointer.Tick())
+        if (!stopping && checkpointer.Tick(activity))
         {
             dispatcher.Tell(Pause.Save);
         }

@@ -216,7 +216,10 @@ internal sealed class Dispatcher : UntypedActor
 
     private void Report()
     {
-        var now = new Activity(Workers, crew.Threads, !started || crew.Threads == 0, attempts.FirstOrDefault()?.Level, stopping && attempts.Count == 0, stopping && crew.IsIdle);
+        var now = new Activity(Workers, crew.Threads, !started || crew.Threads == 0, attempts.FirstOrDefault()?.Level, stopping && attempts.Count == 0, stopping && crew.IsIdle)
+        {
+            Bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)),
+        };
         if (now != activity)
         {
             coordinator.Tell(activity = now);
@@ -237,7 +240,11 @@ internal sealed class Dispatcher : UntypedActor
     public sealed record Tick;
 
     /// <summary>What the coordinator is told whenever it changes.</summary>
-    public sealed record Activity(int Workers, int Threads, bool IsWaiting, int? Level, bool HasSaved, bool HasDrained);
+    public sealed record Activity(int Workers, int Threads, bool IsWaiting, int? Level, bool HasSaved, bool HasDrained)
+    {
+        /// <summary>The size of the populations that a checkpoint would save.</summary>
+        public long Bytes { get; init; }
+    }
 
     private sealed record AttemptEnded(Attempt Attempt, Backlog Backlog, Outcome? Outcome, Exception? Cause);
 }
