@@ -16,6 +16,9 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
     /// <summary>The part of an axial move's acceptance that is left when the step across the axis is added.</summary>
     private const double AxialAcceptance = 0.55;
 
+    /// <summary>A gradient is exact where a mean is noisy, so it wins a contest that is too close to call.</summary>
+    private const double GradientFavour = 1.15;
+
     private const int WidestGradient = 2_000;
 
     private readonly double[] spreads = [.. Enumerable.Repeat(1.0, field.Width)];
@@ -63,7 +66,7 @@ internal sealed class MoveTuner(SurveyField field, Cell cell)
             return again.Move;
         }
 
-        var (best, found) = Enum.GetValues<Kind>().Select(kind => (Kind: kind, Tuned: Tuned(kind))).MaxBy(each => each.Tuned?.Merit ?? -1);
+        var (best, found) = Enum.GetValues<Kind>().Select(kind => (Kind: kind, Tuned: Tuned(kind))).MaxBy(each => each.Tuned?.Merit * (each.Kind == Kind.Gradient ? GradientFavour : 1) ?? -1);
         (wins, winner) = (best == Kind.Plain == (winner == Kind.Plain) ? wins : 0, best);
         return found!.Value.Move;
     }
