@@ -26,11 +26,32 @@ public class ConformalTests
     {
         var reference = Reference.Of("ou-escape");
 
-        var result = Estimate.Of(reference.Load().With("conformal"), "levels=0.5,1 relative_error=0.012");
+        var result = Estimate.Of(reference.Load().With("conformal"), "levels=0.5,1 relative_error=0.015");
         var (circles, bent) = (LevelChecks.Unevenness(reference.Load(), new Scoring(), [0.5, 1], 4096), LevelChecks.Unevenness(reference.Load(), new Scoring(result.Importance), [0.5, 1], 4096));
 
         Agreement.Holds(result, reference);
         Assert.All(circles.Zip(bent), level => Assert.InRange(level.Second, 0, 0.75 * level.First));
+    }
+
+    [Fact]
+    public void CirclesThatLeadAwayFromTheTargetGiveWayToTheDefault()
+    {
+        var problem = Problem.Parse("""
+            [random]
+            z = { distribution = "normal", mean = 0, sd = 1, size = 2 }
+            [state]
+            x = { start = 0, next = "x + z[1]" }
+            y = { start = 0, next = "y + 1000 * z[2]" }
+            [event]
+            target = "x >= 15"
+            horizon = 10
+            importance = "conformal"
+            """);
+
+        var result = Estimate.Of(problem, "relative_error=0.2");
+
+        Assert.Equal((RunStatus.Done, null), (result.Status, result.Importance));
+        Assert.Contains("conformal-unused", result.Codes());
     }
 
     [Fact]

@@ -13,6 +13,9 @@ internal static class ConformalLevels
     private const int MostCurves = 6;
     private const int FewestEntrances = 16;
 
+    /// <summary>Circles that find this much less log probability than the default score have lost the way to the target.</summary>
+    private const double MostShortfall = 2;
+
     /// <summary>Leaves the pilot with a score whose value on each bent circle is that circle's radius.</summary>
     public static async Task ShapeAsync(Surveyor surveyor, int particles)
     {
@@ -21,6 +24,14 @@ internal static class ConformalLevels
         var radius = $"sqrt({x}^2 + {y}^2)";
         pilot.Scoring = new Scoring(radius);
         var survey = await surveyor.RunAsync(particles, pilot.Settings.Levels?.ToArray());
+        if (pilot.Settings.Levels is null && (survey?.Outcome.LogEstimate ?? double.NegativeInfinity) < surveyor.Scout.LogEstimate - MostShortfall)
+        {
+            pilot.Scoring = new Scoring();
+            pilot.Warnings.Add(new Warning(
+                "conformal-unused", $"Levels of {radius} lead away from the target, so the default importance was used instead of conformal levels. Try importance = \"learn\"."));
+            return;
+        }
+
         var circles = (survey?.Stages ?? []).Skip(1).Zip(survey?.Outcome.Rungs ?? [], (stage, rung) => (Radius: rung.At, Angles: Angles(stage, centre)))
             .Where(circle => circle.Radius > 0 && circle.Angles.Length >= FewestEntrances).ToArray();
         var (every, curves) = ((circles.Length + MostCurves - 1) / MostCurves, new List<(double Level, Complex[] Series)> { (0, new Complex[Harmonics + 1]) });
