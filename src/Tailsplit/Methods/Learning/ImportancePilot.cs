@@ -76,7 +76,7 @@ internal static class ImportancePilot
     {
         var (pilot, (precision, planned)) = (surveyor.Pilot, Planned(surveyor));
         var (problem, asked) = (pilot.Problem, pilot.Problem.Event.ImportanceKind == ImportanceKind.Learn);
-        var particles = surveyor.ParticlesFor(SurveyShare * planned, problem.IsCostly ? FewestParticles / 4 : FewestParticles, MostParticles);
+        var particles = surveyor.ParticlesFor(SurveyShare * planned, problem.IsCostly ? FewestParticles / 4 : FewestParticles, problem.Columns.Count > 3 ? MostParticles : MostParticles / 2);
         var free = pilot.Settings is { Name: null or "auto", Levels: null } && problem.Event.ImportanceKind == ImportanceKind.Default && !problem.IsCostly
             && (problem.Columns.Count > 1 || problem.Event.HorizonSteps is not null) && surveyor.Depth < 700;
         var learner = new Learner(surveyor);

@@ -44,7 +44,7 @@ internal sealed class Learner(Surveyor surveyor)
     public async Task<(Lesson Winner, double Gain)> LearnAsync(Lesson first, int particles, double precision)
     {
         var (best, candidate, latest, stride, idle) = (first, (Lesson?)null, first, 1.0, 0);
-        for (var round = 0; round < MostRounds && idle < 3 && latest.Change.Terms.Length > 0 && (round < 2 || IsWorthAnother(best, latest, precision)); round++)
+        for (var round = 0; round < MostRounds && idle < 3 && latest.Change.Terms.Length > 0 && (round < 2 || IsWorthAnother(best, (round + 1) * latest.Steps, precision)); round++)
         {
             var next = await StudyAsync(latest.Score.Plus(latest.Change, stride), particles);
 
@@ -70,7 +70,8 @@ internal sealed class Learner(Surveyor surveyor)
         return (winner, gain);
     }
 
-    private static bool IsWorthAnother(Lesson best, Lesson latest, double precision) => !double.IsFinite(best.Work) || best.Work / precision * best.Shape / 6 > latest.Steps;
+    /// <summary>Learning may spend a third of what perfect levels would save.</summary>
+    private static bool IsWorthAnother(Lesson best, long spent, double precision) => !double.IsFinite(best.Work) || best.Work / precision * best.Shape / 3 > spent;
 }
 
 /// <summary>What one survey showed about a score.</summary>

@@ -18,6 +18,9 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
 
     public override string Method => "fixed-effort";
 
+    /// <summary>Each stage's particles over the first's; all the same if null.</summary>
+    public double[]? Efforts { get; init; }
+
     /// <summary>Tries floors at each depth, and sizes a run with the best. Null if none clearly beats <c>ams</c>.</summary>
     /// <param name="surveyor">Of the final scoring.</param>
     /// <param name="amsWork">Squared relative error x model steps for <c>ams</c>, if the levels were ideal.</param>
@@ -33,7 +36,7 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
         RoulettePlan[] plans = [.. Ladder.FloorDepths.Select(depth => new RoulettePlan(levels, ladder.Floors(levels, depth), pilot.Resampling) { Particles = TrialParticles })];
         var survivals = ladder.Survivals(levels);
         var (best, variance, cost) = plans.Zip(await pilot.RunAsync(plans)).Where(each => double.IsFinite(each.Second.LogEstimate))
-            .Select(each => (Plan: each.First, Variance: Variance(survivals, each.Second), Cost: (double)each.Second.Steps / TrialParticles))
+            .Select(each => each.First.SharedOut(survivals, each.Second))
             .DefaultIfEmpty().MinBy(each => each.Variance * each.Cost);
         if (best is null || variance * cost > MostWork * amsWork)
         {
@@ -45,10 +48,17 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
         return await Sizer.SizeAsync(pilot, particles => best with { Particles = particles, Grid = grid }, variance, cost);
     }
 
-    protected override int Children(int level, long survivors, double uniform) => Particles;
+    protected override int Children(int level, long survivors, double uniform) => (int)Math.Ceiling(Particles * (Efforts?[level + 1] ?? 1));
 
     protected override Climb Goal(int stage, double level) => new(level, Floors[stage]);
 
-    /// <summary>Heavy survivors count double, since they also thin the next stage's parents.</summary>
-    private static double Variance(double[] survivals, Outcome trial) => survivals.Zip(trial.Rungs, (survival, rung) => (((2 * rung.MeanWeight) - 1) / survival) - 1).Sum();
+    /// <summary>This plan with more particles on the stages that a trial found cheap, and its variance and cost for one starting particle.</summary>
+    private (RoulettePlan Plan, double Variance, double Cost) SharedOut(double[] survivals, Outcome trial)
+    {
+        // Heavy survivors are few on one stage, so their share is pooled. It counts double: it also thins the next stage's parents.
+        var inflation = (2 * trial.Rungs.Average(rung => rung.MeanWeight)) - 1;
+        double[] costs = [.. trial.Rungs.Select(rung => Math.Max((double)rung.Steps / rung.Count, 1))];
+        double[] efforts = [.. costs.Select(cost => Math.Clamp(Math.Sqrt(costs[0] / cost), 0.25, 4))];
+        return (this with { Efforts = efforts }, survivals.Zip(efforts, (survival, effort) => ((inflation / survival) - 1) / effort).Sum(), costs.Zip(efforts, (cost, effort) => cost * effort).Sum());
+    }
 }
