@@ -13,6 +13,9 @@ internal static class ConformalLevels
     private const int MostCurves = 6;
     private const int FewestEntrances = 16;
 
+    /// <summary>The map moves the entrances that were seen, but not the process, which would rush through a waist narrower than this part of the radius.</summary>
+    private const double NarrowestWaist = 0.5;
+
     /// <summary>Circles that find this much less log probability than the default score have lost the way to the target.</summary>
     private const double MostShortfall = 2;
 
@@ -72,7 +75,7 @@ internal static class ConformalLevels
     {
         for (var quarters = 4; quarters >= 0; quarters--)
         {
-            if (new ConformalMap(density, quarters / 4.0).Radii() is not { } radii)
+            if (new ConformalMap(density, quarters / 4.0).Radii() is not { } radii || radii.Min() < NarrowestWaist)
             {
                 continue;
             }
