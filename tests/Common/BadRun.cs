@@ -6,7 +6,7 @@ internal sealed record BadRun(string Fault, Solved Problem, string Flags)
     private static readonly Solved Spiral = Solved.Spiral(3, 1e-6, dt: 0.05).With("importance = 'x'");
 
     /// <summary>One that does mislead, since no particle visits half of its event.</summary>
-    public static BadRun Unseen { get; } = new("A sudden way in that the score ignores", Solved.SteadyOrSudden(6).With("importance = 'x'"), "relative_error=0.2");
+    public static BadRun Unseen { get; } = new("A sudden way in that the score ignores", Solved.SteadyOrSudden(5.2).With("importance = 'x'"), "replicates=16 particles=300");
 
     public static IReadOnlyList<BadRun> All { get; } =
     [

@@ -73,7 +73,7 @@ internal sealed record Solved(string Text, double Probability)
 
     /// <summary>In the steady state, either such a process or plain noise lies this many standard deviations out. Only the first gives notice.</summary>
     public static Solved SteadyOrSudden(double deviations) => new(
-        $"{Pair(0.8, 0)}\n[event]\nkind = 'steady-state'\ntarget = '0.6 * x >= {deviations} or y >= {deviations}'", NormalTail(deviations) * (2 - NormalTail(deviations)));
+        $"{Pair(0.96, 0)}\n[event]\nkind = 'steady-state'\ntarget = '0.28 * x >= {deviations} or y >= {deviations}'", NormalTail(deviations) * (2 - NormalTail(deviations)));
 
     /// <summary>The same process lies this many standard deviations out, in its steady state; below its mean if they are negative.</summary>
     public static Solved Steady(double memory, double deviations, double start = 0, double unit = 1) => new(

@@ -88,7 +88,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
             return result with { Message = status != RunStatus.Done ? null : design.Message ?? $"{Pilot.HowFar(problem, furthest!)} More particles may reach it." };
         }
 
-        var bar = evidence.ErrorBar(design.Plan!.Particles);
+        var bar = evidence.ErrorBar(design.Plan!.Particles, stoppedOnError: settings.Replicates is null && Count > FewestReplicates);
         result = result with
         {
             Estimate = estimate,

@@ -51,7 +51,8 @@ internal sealed class Moments
     }
 
     /// <summary>The 95% interval of a probability: Student's on the log scale, stretched towards whatever skew that does not allow for.</summary>
-    public Interval? Interval()
+    /// <param name="stoppedOnError">Whether values were added until the error looked small enough, which favours a small spread. That costs about half the degrees of freedom.</param>
+    public Interval? Interval(bool stoppedOnError = false)
     {
         if (RelativeError is not { } error)
         {
@@ -59,7 +60,7 @@ internal sealed class Moments
         }
 
         // The first Edgeworth term of a studentised mean. The log scale already reaches t x t x error / 2 further up.
-        var t = Student(Count - 1);
+        var t = Student((Count - 1) / (stoppedOnError ? 2.0 : 1));
         var skew = Skewness * ((2 * t * t) + 1) / (6 * Math.Sqrt(Count));
         var (down, up) = (t + Math.Clamp(-skew, 0, t), t + Math.Clamp(skew - (t * t * error / 2), 0, t));
         return new Interval(Math.Min(1, Mean * Portable.Exp(-error * down)), Math.Min(1, Mean * Portable.Exp(error * up)));

@@ -48,7 +48,7 @@ internal sealed class Evidence(bool hasImportance)
     }
 
     /// <summary>From the replicates; from the genealogy if they are few; null if that has collapsed too.</summary>
-    public ErrorBar? ErrorBar(int particles)
+    public ErrorBar? ErrorBar(int particles, bool stoppedOnError)
     {
         var mean = Moments.Mean;
         if (Replicates.Count < FewReplicates && Math.Min(FoundersEach, AllFounders) >= FewestFounders)
@@ -70,7 +70,7 @@ internal sealed class Evidence(bool hasImportance)
             return new ErrorBar(0, new Interval(Math.Max(0, 1 - (3.7 / particles / Replicates.Count)), 1), "replicates");
         }
 
-        return Moments.RelativeError is > 0 and var spread ? new ErrorBar(spread, Moments.Interval()!.Value, "replicates") : null;
+        return Moments.RelativeError is > 0 and var spread ? new ErrorBar(spread, Moments.Interval(stoppedOnError)!.Value, "replicates") : null;
     }
 
     public IEnumerable<Warning> Warnings(ErrorBar? bar, bool finished)

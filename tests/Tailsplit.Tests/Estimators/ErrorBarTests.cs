@@ -47,6 +47,24 @@ public class ErrorBarTests
         Assert.InRange(held / 5000.0, 0.93, 0.97);
     }
 
+    [Fact]
+    public void TheIntervalAllowsForStoppingOnTheObservedError()
+    {
+        const int Runs = 40_000;
+        var law = new Gamma(16, 1600, new MathNet.Numerics.Random.MersenneTwister(1));
+        var held = Enumerable.Range(0, Runs).Count(_ =>
+        {
+            var moments = new Moments();
+            while (moments.Count < Tailsplit.Methods.Tally.FewestReplicates || moments.RelativeError > 1 / 32.0)
+            {
+                moments.Add(law.Sample());
+            }
+
+            return moments.Interval(stoppedOnError: true)!.Value.Contains(law.Mean);
+        });
+        Assert.InRange((double)held / Runs, 0.945, 0.955);
+    }
+
     [Theory]
     [InlineData("name=qms relative_error=0.1")]
     [InlineData("name=qms relative_error=0.1 particles=32")]
