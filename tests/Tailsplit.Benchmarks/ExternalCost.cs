@@ -101,7 +101,7 @@ internal static class ExternalCost
         {
             foreach (var (length, replicates) in new[] { (3, 2), (9, 2), (3, 6) })
             {
-                var question = method == "cloning" ? $"kind = 'time-average'\ntarget = 'luck >= 1.6'\nhorizon = {length}" : $"target = 'x >= {length}000 and luck > 0'\nstop = 'luck == 0'\nimportance = 'x'";
+                var question = method == "cloning" ? $"kind = 'time-average'\ntarget = 'luck >= 1.9'\nhorizon = {length}" : $"target = 'x >= {length}000 and luck > 0'\nstop = 'luck == 0'\nimportance = 'x'";
                 var settings = new MethodSettings { Name = method, Particles = Particles, Replicates = replicates, Survival = method == "cloning" ? null : 0.65 };
                 long states = 0, paths = 0;
                 var result = await EstimateAsync(folder, question, settings, 2, run => (states, paths) = (Math.Max(states, SizeOf(Path.Join(run, "states"))), SizeOf(Path.Join(run, "paths"))));

@@ -119,6 +119,7 @@ internal sealed partial class ProgramRunner(Problem problem, Workspace workspace
             $"  folder:  {folder}",
             said.Length == 0 ? "  It printed nothing." : "  Its last output:",
             .. said.Split('\n', StringSplitOptions.RemoveEmptyEntries).TakeLast(ShownLines).Select(line => $"    {line.TrimEnd()}"),
+            .. workspace.Lasts ? ["Every finished call is kept. Put that right, then run 'tailsplit resume'."] : Array.Empty<string>(),
         ];
         return new SimulationException(string.Join('\n', lines.Select(line => string.Concat(line.Select(letter => char.IsControl(letter) ? ' ' : letter)))));
     }
