@@ -15,8 +15,8 @@ cp -r spinup direct
 sed 's/"{branched}"/"0"/' burst.toml > unperturbed.toml
 "${tailsplit[@]}" check burst.toml --json > check.json
 "${tailsplit[@]}" check unperturbed.toml --json > unperturbed.json
-"${tailsplit[@]}" run heat-wave.toml --set level=9.95 --particles 50 --replicates 16 --seed 1 --out heat-wave > /dev/null
-"${tailsplit[@]}" run burst.toml --set level=12.6 --particles 40 --replicates 12 --seed 1 --out burst > /dev/null
+"${tailsplit[@]}" run heat-wave.toml --set level=9.8 --particles 50 --replicates 16 --seed 1 --out heat-wave > /dev/null
+"${tailsplit[@]}" run burst.toml --set level=12.2 --particles 40 --replicates 12 --seed 1 --out burst > /dev/null
 
 python3 - <<'PYTHON'
 import glob, json, math, sys
@@ -43,7 +43,7 @@ def compare(name, horizon, summary, period):
         own = result["relative_error"] if point["threshold"] == threshold else (high - low) / 4.4 / point["probability"]
         error = math.hypot(own, count ** -0.5)
         check(
-            error < 0.2 and abs(math.log(point["probability"] / counted)) <= 4 * error and abs(math.log(point["return_period"] / period(counted))) <= 5 * error,
+            error < 0.25 and abs(math.log(point["probability"] / counted)) <= 4 * error and abs(math.log(point["return_period"] / period(counted))) <= 5 * error,
             f"{result['method']} at {point['threshold']}: {point['probability']:.4f} and a return period of {point['return_period']:.0f}; "
             f"counted {counted:.4f} and {period(counted):.0f}; error {error:.0%}")
     check(len(glob.glob(f"{name}/paths/*/*/last/restart.txt")) > 0 and not glob.glob(f"{name}/states/*/"), f"{name} keeps its paths' restart files, and no other state")

@@ -7,7 +7,7 @@ program lorenz96
   use, intrinsic :: iso_fortran_env, only: dp => real64, int64
   implicit none
   integer, parameter :: sites = 32, steps_per_row = 4
-  real(dp), parameter :: forcing = 8, step = 0.0125_dp, nudge = 0.05_dp
+  real(dp), parameter :: forcing = 8, step = 0.0125_dp, nudge = 0.3_dp
   real(dp) :: x(sites), length
   integer :: seed, branched, row, k, unit
   character(64) :: word
