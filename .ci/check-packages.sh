@@ -9,7 +9,10 @@ mkdir -p "${1:?give an empty folder outside the clone}"
 cd "$1"
 feed=$PWD/feed
 
-(cd "$clone" && dotnet pack Actors.sln --output "$feed" --verbosity quiet -p:RunAnalyzers=false)
+# Packing a copy shows that nothing built earlier is needed, and leaves the clone to the tests.
+mkdir source
+tar -C "$clone" -c --exclude={bin,obj,.git,artifacts,tailsplit-runs} . | tar -C source -x
+(cd source && dotnet pack Actors.sln --output "$feed" --verbosity quiet -p:RunAnalyzers=false)
 
 # A cache of its own, so that packages from an earlier run cannot stand in for these.
 export NUGET_PACKAGES=$PWD/cache

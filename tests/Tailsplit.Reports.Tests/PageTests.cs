@@ -31,7 +31,7 @@ public class PageTests
         using var report = new WrittenReport(Results.SteadyState);
         Assert.Equal(["Probability that a cycle reaches the target", "2.20 × 10^−7"], report.Row("cycle-table", 3));
         Assert.Equal(["8", "target", "0.120"], report.Row("level-table", 7));
-        Assert.Equal(["2", "2", "20%", "25%"], report.Row("variance-table", 1));
+        Assert.Equal(["2", "2", "20.0%", "25.0%"], report.Row("variance-table", 1));
     }
 
     [Fact]
