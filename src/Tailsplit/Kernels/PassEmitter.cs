@@ -6,8 +6,11 @@ namespace Tailsplit.Kernels;
 internal sealed unsafe class PassEmitter
 {
     private const int RowBytes = Frame.Lanes * sizeof(double);
-    private const int Copies = 4;
 
+    // A longer pass runs as fast with two copies as with four, and compiles in half the time.
+    private const int LongestFourfold = 100;
+
+    private readonly int copies;
     private readonly Frame frame;
     private readonly Intrinsics intrinsics;
     private readonly ILGenerator il;
@@ -19,9 +22,9 @@ internal sealed unsafe class PassEmitter
     private readonly LocalBuilder laneStart;
     private readonly LocalBuilder elementStart;
 
-    private PassEmitter(Frame frame, ILGenerator il)
+    private PassEmitter(Frame frame, ILGenerator il, int copies)
     {
-        (this.frame, this.il, intrinsics) = (frame, il, Intrinsics.Of(frame.VectorBits));
+        (this.frame, this.il, this.copies, intrinsics) = (frame, il, copies, Intrinsics.Of(frame.VectorBits));
         (element, laneStart, elementStart) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
     }
 
@@ -29,7 +32,7 @@ internal sealed unsafe class PassEmitter
     {
         // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
         var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
-        new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
+        new PassEmitter(frame, method.GetILGenerator(), pass.Length > LongestFourfold ? 2 : 4).Emit(pass);
         return method.CreateDelegate<Pass>(frame);
     }
 
@@ -44,7 +47,7 @@ internal sealed unsafe class PassEmitter
 
         FindInlinedMasks(pass);
         var lanes = il.DeclareLocal(typeof(nint));
-        EmitLoop(element, 1, pass[0].Loop, () => EmitLoop(lanes, Copies * intrinsics.Bytes, RowBytes, () =>
+        EmitLoop(element, 1, pass[0].Loop, () => EmitLoop(lanes, copies * intrinsics.Bytes, RowBytes, () =>
         {
             il.Emit(OpCodes.Ldarg_1);
             il.Emit(OpCodes.Ldloc, lanes);
@@ -193,8 +196,8 @@ internal sealed unsafe class PassEmitter
 
     private void Keep(Instruction instruction, Action<int> value)
     {
-        var kept = new LocalBuilder[Copies];
-        for (var copy = 0; copy < Copies; copy++)
+        var kept = new LocalBuilder[copies];
+        for (var copy = 0; copy < copies; copy++)
         {
             value(copy);
             il.Emit(OpCodes.Stloc, kept[copy] = il.DeclareLocal(intrinsics.Doubles));
@@ -205,7 +208,7 @@ internal sealed unsafe class PassEmitter
 
     private void EmitStore(Rows rows, Action<int> value)
     {
-        for (var copy = 0; copy < Copies; copy++)
+        for (var copy = 0; copy < copies; copy++)
         {
             EmitAddress(rows, copy);
             value(copy);

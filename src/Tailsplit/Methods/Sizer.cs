@@ -6,6 +6,8 @@ namespace Tailsplit.Methods;
 internal static class Sizer
 {
     private const int AimedReplicates = 64;
+    private const int FewestAimedReplicates = 40;
+    private const int FullLanes = 1024;
     private const double LargestReplicateVariance = 0.2;
     private const double TrustedTrialVariance = 0.1;
     private const double MostTrialSteps = 1e9;
@@ -57,7 +59,8 @@ internal static class Sizer
 
         // A static stage is short, so it pays to keep its population in the cache. Paths need many to keep the lanes full.
         var comfortable = pilot.Problem.ShardSize / (pilot.Problem.Kind == Problems.EventKind.Static ? 16 : 8);
-        return Within(pilot, Math.Max(Math.Max(Math.Min(all / AimedReplicates, comfortable), margin * variance / LargestReplicateVariance), 64));
+        var aimed = pilot.Problem.Kind == Problems.EventKind.Static || pilot.Problem.IsCostly ? all / AimedReplicates : Math.Clamp(FullLanes, all / AimedReplicates, all / FewestAimedReplicates);
+        return Within(pilot, Math.Max(Math.Max(Math.Min(aimed, comfortable), margin * variance / LargestReplicateVariance), 64));
     }
 
     public static Design Conclude(Pilot pilot, Plan plan, double variance, double stepsPerParticle)
