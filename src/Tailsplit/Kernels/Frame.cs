@@ -22,14 +22,18 @@ internal sealed unsafe class Frame
     {
         VectorBits = vectorBits ?? WidestVector;
         Origin = Allocate(1).Pointer;
+        UseLanes(Lanes);
     }
 
     public static int WidestVector => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
 
     public int VectorBits { get; }
 
-    /// <summary>Compiled code addresses every row from here.</summary>
+    /// <summary>Compiled code addresses every row from here. The first cell holds how many bytes of each row it works on.</summary>
     public double* Origin { get; }
+
+    /// <summary>Lets kernels skip all but the first lanes; a multiple of 16.</summary>
+    public void UseLanes(int count) => *(nint*)Origin = count * sizeof(double);
 
     public Rows Allocate(int length = 1)
     {

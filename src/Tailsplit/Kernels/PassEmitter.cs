@@ -7,9 +7,6 @@ internal sealed unsafe class PassEmitter
 {
     private const int RowBytes = Frame.Lanes * sizeof(double);
 
-    // A longer pass runs as fast with two copies as with four, and compiles in half the time.
-    private const int LongestFourfold = 100;
-
     private readonly int copies;
     private readonly Frame frame;
     private readonly Intrinsics intrinsics;
@@ -22,9 +19,12 @@ internal sealed unsafe class PassEmitter
     private readonly LocalBuilder laneStart;
     private readonly LocalBuilder elementStart;
 
-    private PassEmitter(Frame frame, ILGenerator il, int copies)
+    private PassEmitter(Frame frame, ILGenerator il)
     {
-        (this.frame, this.il, this.copies, intrinsics) = (frame, il, copies, Intrinsics.Of(frame.VectorBits));
+        (this.frame, this.il, intrinsics) = (frame, il, Intrinsics.Of(frame.VectorBits));
+
+        // Never more than half the lanes at once, so that the other half can be skipped.
+        copies = Math.Min(4, RowBytes / 2 / intrinsics.Bytes);
         (element, laneStart, elementStart) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
     }
 
@@ -32,7 +32,7 @@ internal sealed unsafe class PassEmitter
     {
         // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
         var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
-        new PassEmitter(frame, method.GetILGenerator(), pass.Length > LongestFourfold ? 2 : 4).Emit(pass);
+        new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
         return method.CreateDelegate<Pass>(frame);
     }
 
@@ -47,7 +47,7 @@ internal sealed unsafe class PassEmitter
 
         FindInlinedMasks(pass);
         var lanes = il.DeclareLocal(typeof(nint));
-        EmitLoop(element, 1, pass[0].Loop, () => EmitLoop(lanes, copies * intrinsics.Bytes, RowBytes, () =>
+        EmitLoop(element, 1, pass[0].Loop == 1 ? null : () => EmitNative(pass[0].Loop), () => EmitLoop(lanes, copies * intrinsics.Bytes, EmitBytesInUse, () =>
         {
             il.Emit(OpCodes.Ldarg_1);
             il.Emit(OpCodes.Ldloc, lanes);
@@ -241,20 +241,27 @@ internal sealed unsafe class PassEmitter
         il.Emit(OpCodes.Conv_I);
     }
 
-    private void EmitLoop(LocalBuilder counter, int step, int end, Action body)
+    private void EmitBytesInUse()
+    {
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldind_I);
+    }
+
+    /// <summary>With no end, the body runs once.</summary>
+    private void EmitLoop(LocalBuilder counter, int step, Action? end, Action body)
     {
         var top = il.DefineLabel();
         EmitNative(0);
         il.Emit(OpCodes.Stloc, counter);
         il.MarkLabel(top);
         body();
-        if (step < end)
+        if (end is not null)
         {
             il.Emit(OpCodes.Ldloc, counter);
             EmitOffset(step);
             il.Emit(OpCodes.Stloc, counter);
             il.Emit(OpCodes.Ldloc, counter);
-            EmitNative(end);
+            end();
             il.Emit(OpCodes.Blt, top);
         }
     }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Stages;
 
@@ -12,13 +11,11 @@ namespace Tailsplit.Models;
 /// <param name="key">The stage's stream.</param>
 internal readonly struct CruiseRoute(Walker walker, int steps, Block? entries, StreamKey key) : IRoute
 {
-    private readonly double[] crossings = new double[Frame.Lanes];
-
     public double[] Counts { get; } = new double[2];
 
     public int? Depart(ref Particle particle, int index, int lane)
     {
-        (particle.Key, crossings[lane]) = (key.Child(index).Value, 0);
+        (particle.Key, walker.Lanes.Counter[lane]) = (key.Child(index).Value, 0);
         return particle.Step + steps;
     }
 
@@ -28,7 +25,7 @@ internal readonly struct CruiseRoute(Walker walker, int steps, Block? entries, S
         var (lanes, marks) = (walker.Lanes, walker.Judge(lane));
         if (marks == Marks.Ended && entries is not null)
         {
-            crossings[lane]++;
+            lanes.Counter[lane]++;
             ref var origin = ref entries.Add(walker.Block, index);
             walker.SaveState(entries, entries.Count - 1, lane);
             entries.State(entries.Count - 1)[lanes.Variables.Length..].Clear();
@@ -48,7 +45,7 @@ internal readonly struct CruiseRoute(Walker walker, int steps, Block? entries, S
             return false;
         }
 
-        (Counts[0], Counts[1]) = (Counts[0] + crossings[lane], Counts[1] + (crossings[lane] * crossings[lane]));
+        (Counts[0], Counts[1]) = (Counts[0] + lanes.Counter[lane], Counts[1] + (lanes.Counter[lane] * lanes.Counter[lane]));
         FinishRoute.Weigh(walker, ref particle, index, lane);
         return true;
     }

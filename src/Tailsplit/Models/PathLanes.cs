@@ -41,7 +41,7 @@ internal sealed class PathLanes
         State = frame.Allocate(variables + tallies);
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
         (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
-        (Level, Recurrence, Broken) = (frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Level, Recurrence, Broken, Counter) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Target, Stop, Outside, Moving) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         observers = Array.ConvertAll(Enum.GetValues<Watch>(), watch => new Kernel(frame, () => new PathWatch(this, score).Observation(watch)));
@@ -74,6 +74,9 @@ internal sealed class PathLanes
     public Rows Level { get; }
 
     public Rows Recurrence { get; }
+
+    /// <summary>Whatever a route counts for each path.</summary>
+    public Rows Counter { get; }
 
     /// <summary>Always finite or NaN; the target's infinity is not in it.</summary>
     public Rows Score { get; }
@@ -122,6 +125,20 @@ internal sealed class PathLanes
     /// <summary>Lets a lane that was attended to go on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane]) = (ulong.MaxValue, Outside[lane]);
+
+    /// <summary>Hands a path that is moving to an idle lane.</summary>
+    public void Transfer(int from, int to)
+    {
+        foreach (var rows in (ReadOnlySpan<Rows>)[State, Key, Step, Limit, Floor, Best, Peak, WasOutside, Counter, Moving])
+        {
+            for (var element = 0; element < rows.Length; element++)
+            {
+                rows[element, to] = rows[element, from];
+            }
+        }
+
+        Moving[from] = 0;
+    }
 
     /// <summary>Without a recurrence set in the problem, it is where the score is at most <paramref name="recurrence"/>.</summary>
     public void WatchFor(Watch watch, double level, double recurrence)

@@ -39,7 +39,14 @@ internal sealed class ProcessModel : IModel
         {
             lanes.WatchFor(route is DriftRoute ? Watch.Nothing : route is ExploreRoute or ReplayRoute ? Watch.Exploring : passing ? Watch.Passing : Watch.Stopping, level, goal.Recurrence);
             lanes.Floor.All.Fill(double.NegativeInfinity);
-            return walker.Run(block, ref route, grid, key, cancellation);
+            try
+            {
+                return walker.Run(block, ref route, grid, key, cancellation);
+            }
+            finally
+            {
+                lanes.Frame.UseLanes(Frame.Lanes);
+            }
         }
 
         switch (goal)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Stages;
 
@@ -9,13 +8,12 @@ namespace Tailsplit.Models;
 internal readonly struct ClimbRoute(Walker walker, Climb goal, StreamKey key) : IRoute
 {
     private readonly double[] floors = [.. goal.Floors ?? [], double.NegativeInfinity];
-    private readonly int[] tiers = new int[Frame.Lanes];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int? Depart(ref Particle particle, int index, int lane)
     {
         (particle.Key, particle.Best, particle.Reach) = (key.Child(index).Value, particle.Score, particle.Peak);
-        (walker.Lanes.Floor[lane], tiers[lane]) = (floors[0], 0);
+        (walker.Lanes.Floor[lane], walker.Lanes.Counter[lane]) = (floors[0], 0);
         return particle.Score >= goal.Level || particle.Is(Marks.Ended) ? null : walker.Patience(particle);
     }
 
@@ -47,7 +45,7 @@ internal readonly struct ClimbRoute(Walker walker, Climb goal, StreamKey key) : 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool LosesRoulette(ref Particle particle, int lane)
     {
-        var tier = tiers[lane]++;
+        var tier = (int)walker.Lanes.Counter[lane]++;
         walker.Lanes.Floor[lane] = floors[tier + 1];
         var loses = new StreamKey(particle.Key).Uniform(-2 - tier) >= Climb.RouletteSurvival;
         (particle.Weight, particle.Best, particle.Reach) = (particle.Weight * (loses ? 1 : 1 / Climb.RouletteSurvival), double.NegativeInfinity, double.NaN);

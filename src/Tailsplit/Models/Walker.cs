@@ -20,6 +20,8 @@ internal interface IRoute
 /// <summary>Walks a block's particles through the lanes, and refills a lane as soon as its particle is done.</summary>
 internal sealed class Walker
 {
+    private const int Half = Frame.Lanes / 2;
+
     private readonly IDynamics dynamics;
     private readonly Seat[] seats = new Seat[Frame.Lanes];
     private readonly int longestLeg;
@@ -47,6 +49,7 @@ internal sealed class Walker
     public int Patience(in Particle particle) => Horizon != int.MaxValue ? Horizon : (int)Math.Min((long)particle.Step + longestLeg, int.MaxValue - 1);
 
     /// <summary>Runs the block, and counts the weighted visits to each bin of the grid on a sample of the ticks.</summary>
+    /// <remarks>It leaves half of the frame's lanes out of use.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Work Run<TRoute>(Block block, ref TRoute route, CurveGrid? grid, StreamKey key, CancellationToken cancellation)
         where TRoute : struct, IRoute
@@ -71,6 +74,11 @@ internal sealed class Walker
             if (active == 0)
             {
                 return new Work(steps * lanes.Problem.Timing.Substeps, visits);
+            }
+
+            if (BitOperations.PopCount(active) <= Half && !hasPayloads)
+            {
+                active = Narrow(active);
             }
 
             cancellation.ThrowIfCancellationRequested();
@@ -196,6 +204,20 @@ internal sealed class Walker
         {
             dynamics.Load(lane, Block.Payloads![index]!, particle.Is(Marks.Branched));
         }
+    }
+
+    /// <summary>The last paths of a block are the longest, so they move into the first half of the lanes, and the kernels skip the rest.</summary>
+    private uint Narrow(uint active)
+    {
+        while (active >> Half != 0)
+        {
+            var (from, to) = (BitOperations.Log2(active), BitOperations.TrailingZeroCount(~active));
+            Lanes.Transfer(from, to);
+            (seats[to], active) = (seats[from], active ^ (1u << from) ^ (1u << to));
+        }
+
+        Lanes.Frame.UseLanes(Half);
+        return active;
     }
 
     private void Trace(in Particle particle, int index, int lane) =>

@@ -32,6 +32,16 @@ public sealed class WalkerTests
         Assert.Equal(level * particles.Length, steps);
     }
 
+    [Fact]
+    public void APathIsTheSameInWhateverLaneAndCompanyItRuns()
+    {
+        const string Text = "[process]\ndt = 0.01\n[state]\nx = { start = 0, drift = 0, noise = 1 }\n[event]\ntarget = 'x >= 9'\nstop = 'x <= -1'";
+        var goal = new Climb(1, Floors: [-0.3, -0.6]);
+        var (few, many) = (Walk(Text, goal, count: 30), Walk(Text, goal, count: 300));
+        Assert.Equal(few.Particles, many.Particles[..30]);
+        Assert.Equal(few.States, many.States[..30]);
+    }
+
     [Theory]
     [InlineData("horizon = 11")]
     [InlineData("stop = 'x >= 11'")]
@@ -77,11 +87,11 @@ public sealed class WalkerTests
 
     private static Plan Design(Problem problem, MethodSettings settings, InlineRun run) => Planner.DesignAsync(problem, settings, run).GetAwaiter().GetResult().Plan!;
 
-    private static (Particle[] Particles, double[] States, long Steps) Walk(string text, Goal goal)
+    private static (Particle[] Particles, double[] States, long Steps) Walk(string text, Goal goal, int count = 50)
     {
         using var model = Problem.Parse(text).CreateModel(new Scoring());
         using var block = new Block(model.Width, 0);
-        new Launch(0, 50, new Begin(), Cull.None, new StreamKey(1), Traced: false).Run(model, block, CancellationToken.None);
+        new Launch(0, count, new Begin(), Cull.None, new StreamKey(1), Traced: false).Run(model, block, CancellationToken.None);
         var work = model.Advance(block, goal, new StreamKey(2), CancellationToken.None);
         return (block.Particles.ToArray(), block.States.ToArray(), work.Steps);
     }
