@@ -20,7 +20,8 @@ public sealed class Walk : Model<Walk.Trail>
 
     public override void Observe(Trail state, Span<double> outputs)
     {
-        double x = (short)state.Sites[^1], y = (state.Sites[^1] - x) / 65536;
+        double x = (short)state.Sites[^1],
+            y = (state.Sites[^1] - x) / 65536;
         outputs[0] = state.Sites.Length - 1;
         outputs[1] = state.Met ? 1 : 0;
         outputs[2] = (x * x) + (y * y);

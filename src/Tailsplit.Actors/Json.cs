@@ -3,7 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors;
 
@@ -13,7 +13,8 @@ namespace Tailsplit.Actors;
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     IncludeFields = true,
-    Converters = [typeof(RawDoubles)])]
+    Converters = [typeof(RawDoubles)]
+)]
 [JsonSerializable(typeof(Manifest))]
 [JsonSerializable(typeof(Design))]
 [JsonSerializable(typeof(JobResult))]

@@ -44,7 +44,13 @@ internal static class Logs
         protected override void OnReceive(object message)
         {
             var entry = (Akka.Event.LogEvent)message;
-            log.Debug(entry.Cause, "Akka {AkkaLevel} from {Source}: {Text:l}", entry.LogLevel(), entry.LogSource, entry.Message?.ToString());
+            log.Debug(
+                entry.Cause,
+                "Akka {AkkaLevel} from {Source}: {Text:l}",
+                entry.LogLevel(),
+                entry.LogSource,
+                entry.Message?.ToString()
+            );
         }
     }
 }

@@ -5,7 +5,15 @@ using Tailsplit.Actors.Campaigns;
 namespace Tailsplit.Actors;
 
 /// <summary>What the actors of the coordinator's process know about the run.</summary>
-internal sealed record Run(Problem Problem, long Seed, RunOptions Options, Campaign? Campaign, ILogger Log, long Started, double EarlierSeconds)
+internal sealed record Run(
+    Problem Problem,
+    long Seed,
+    RunOptions Options,
+    Campaign? Campaign,
+    ILogger Log,
+    long Started,
+    double EarlierSeconds
+)
 {
     /// <summary>Cancelled when the actors are to drop whatever they are doing.</summary>
     public CancellationToken Over { get; init; }
@@ -32,5 +40,10 @@ internal sealed class Traffic
     }
 
     public void Record(ILogger log) =>
-        log.Debug("So far {Messages} messages with {Bytes} bytes, and {CpuSeconds} s of CPU time", Interlocked.Read(ref messages), Interlocked.Read(ref bytes), Environment.CpuUsage.TotalTime.TotalSeconds);
+        log.Debug(
+            "So far {Messages} messages with {Bytes} bytes, and {CpuSeconds} s of CPU time",
+            Interlocked.Read(ref messages),
+            Interlocked.Read(ref bytes),
+            Environment.CpuUsage.TotalTime.TotalSeconds
+        );
 }

@@ -32,7 +32,9 @@ public sealed record RunOptions
     /// <summary>Told, a line at a time and on any thread, of workers that come and go and of damaged checkpoints.</summary>
     internal Action<string>? Notify { get; init; }
 
-    /// <summary>Says, in place of the clock, which jobs to drive stage by stage. With it a quick problem can test what a long one meets.</summary>
+    /// <summary>
+    /// Says, in place of the clock, which jobs to drive stage by stage. With it a quick problem can test what a long one meets.
+    /// </summary>
     internal Func<Actors.Workers.JobName, bool>? Spreads { get; init; }
 
     internal int LocalThreads => Threads ?? Environment.ProcessorCount;
@@ -44,7 +46,8 @@ public sealed record RunOptions
             { Threads: < 0 or > MostThreads } => $"threads must be between 0 and {MostThreads}.",
             { Threads: 0, Cluster: null } => "with 0 threads and no cluster, nothing would compute. Give at least 1 thread.",
             { Workers: < 0 } => "workers cannot be negative.",
-            { Workers: > 0, Cluster: null } => "workers are remote processes, so they need a cluster. For this machine's cores, set threads.",
+            { Workers: > 0, Cluster: null } =>
+                "workers are remote processes, so they need a cluster. For this machine's cores, set threads.",
             { MaxTime.Ticks: <= 0 } => "max-time must be longer than 0.",
             { CheckpointEvery.Ticks: <= 0 } => "checkpoint-every must be longer than 0.",
             _ when Folder is not null && string.IsNullOrWhiteSpace(Folder) => "the campaign's folder has an empty name.",

@@ -3,7 +3,9 @@ using Akka.Actor;
 using Serilog;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Coordination;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors;
 
@@ -15,24 +17,25 @@ internal sealed class Session : IDisposable
     private readonly RunOptions options;
     private readonly IProgress<RunProgress>? progress;
     private readonly CancellationToken cancellation;
-    private Task<Venue> venue;
+    private Task<ActorHost> host;
 
     public Session(RunOptions options, IProgress<RunProgress>? progress, CancellationToken cancellation)
     {
         options.Validate();
         (this.options, this.progress, this.cancellation) = (options, progress, cancellation);
-        venue = options.Cluster is null ? LocalSystem.TakeAsync() : new TaskCompletionSource<Venue>().Task;
+        host = options.Cluster is null ? LocalSystem.TakeAsync() : new TaskCompletionSource<ActorHost>().Task;
     }
 
     /// <summary>Opens the cluster's port, which may be refused, and so comes before any change to the campaign.</summary>
-    public Task StartAsync() => options.Cluster is null ? Task.CompletedTask : venue = Task.Run(() => Clusters.CoordinatorVenue.Open(options.Cluster));
+    public Task StartAsync() =>
+        options.Cluster is null ? Task.CompletedTask : host = Task.Run(() => Clusters.CoordinatorHost.Open(options.Cluster));
 
     public async Task<Result> RunAsync(Ledger ledger, Campaign? campaign)
     {
         using var log = Logs.Create(campaign?.LogFile, options.Notify);
         using var workspace = Housekeeping.Open(ledger.Problem, campaign, options, log);
         var run = NewRun(ledger, campaign, log) with { Problem = ledger.Problem.At(workspace) };
-        log.Debug("Tailsplit {Release} starts with seed {Seed} on {Threads} threads", Engine.Release, run.Seed, options.LocalThreads);
+        log.Debug("Tailsplit {Release} starts with seed {Seed} on {Threads} threads", Versions.Release, run.Seed, options.LocalThreads);
         foreach (var damage in ledger.Damage)
         {
             log.Warning("{Damage:l}", damage.Message);
@@ -42,7 +45,10 @@ internal sealed class Session : IDisposable
         {
             if (!ledger.IsComplete)
             {
-                await CoordinateAsync(run, ledger, async trials => await Planner.DesignAsync(ledger.Problem, ledger.PilotSettings, trials).ConfigureAwait(false)).ConfigureAwait(false);
+                await CoordinateAsync(run, ledger, async trials =>
+                        await Planner.DesignAsync(ledger.Problem, ledger.PilotSettings, trials).ConfigureAwait(false)
+                    )
+                    .ConfigureAwait(false);
             }
         }
         catch (Exception failure) when (failure is SimulationException or ProblemException)
@@ -55,7 +61,12 @@ internal sealed class Session : IDisposable
         run.Traffic.Record(log);
         var result = ledger.ToResult(ledger.IsComplete ? RunStatus.Done : RunStatus.Stopped, run.Seconds);
         campaign?.Finish(ledger, result);
-        log.Debug("Ended as {Status} with {Replicates} replicates and estimate {Estimate}", result.Status, result.Replicates.Count, result.Estimate);
+        log.Debug(
+            "Ended as {Status} with {Replicates} replicates and estimate {Estimate}",
+            result.Status,
+            result.Replicates.Count,
+            result.Estimate
+        );
         return result;
     }
 
@@ -65,10 +76,11 @@ internal sealed class Session : IDisposable
         using var workspace = Housekeeping.Open(ledger.Problem, null, options, log);
         Task<T>? finding = null;
         await CoordinateAsync(NewRun(ledger, null, log) with { Problem = ledger.Problem.At(workspace) }, ledger, async trials =>
-        {
-            await (finding = study(trials)).ConfigureAwait(false);
-            return null;
-        }).ConfigureAwait(false);
+            {
+                await (finding = study(trials)).ConfigureAwait(false);
+                return null;
+            })
+            .ConfigureAwait(false);
         return finding is { IsCompletedSuccessfully: true } ? finding.Result : throw new OperationCanceledException(cancellation);
     }
 
@@ -77,11 +89,16 @@ internal sealed class Session : IDisposable
         if (options.Cluster is null)
         {
             // Nothing waits for a local system, whose shutdown would only delay the answer.
-            venue.ContinueWith(opened => opened.Result.CloseAsync(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+            host.ContinueWith(
+                opened => opened.Result.CloseAsync(),
+                CancellationToken.None,
+                TaskContinuationOptions.OnlyOnRanToCompletion,
+                TaskScheduler.Default
+            );
         }
-        else if (venue.IsCompletedSuccessfully)
+        else if (host.IsCompletedSuccessfully)
         {
-            venue.Result.CloseAsync().Wait(LongestShutdown, CancellationToken.None);
+            host.Result.CloseAsync().Wait(LongestShutdown, CancellationToken.None);
         }
     }
 
@@ -90,23 +107,29 @@ internal sealed class Session : IDisposable
 
     private async Task CoordinateAsync(Run run, Ledger ledger, Func<ITrials, Task<Design?>> pilot)
     {
-        while (!await SitAsync(await venue.ConfigureAwait(false), run, ledger, pilot).ConfigureAwait(false) && !cancellation.IsCancellationRequested)
+        while (
+            !await RunActorsAsync(await host.ConfigureAwait(false), run, ledger, pilot).ConfigureAwait(false)
+            && !cancellation.IsCancellationRequested
+        )
         {
             // Akka.Remote shuts the whole system down when it dials a node whose certificate is wrong.
             run.Log.Warning("The coordinator lost its network and is starting it again; workers will rejoin.");
-            await venue.Result.CloseAsync().ConfigureAwait(false);
-            venue = Task.Run(venue.Result.Reopen, CancellationToken.None);
+            await host.Result.CloseAsync().ConfigureAwait(false);
+            host = Task.Run(host.Result.Reopen, CancellationToken.None);
         }
     }
 
     /// <returns>False if the actor system ended before the run did.</returns>
-    private async Task<bool> SitAsync(Venue place, Run run, Ledger ledger, Func<ITrials, Task<Design?>> pilot)
+    private async Task<bool> RunActorsAsync(ActorHost place, Run run, Ledger ledger, Func<ITrials, Task<Design?>> pilot)
     {
         using var over = new CancellationTokenSource();
         var ending = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         run = run with { Over = over.Token };
         Logs.Bridge(place.System, run.Log);
-        var coordinator = place.System.ActorOf(Props.Create(() => new Coordinator(run, place, ledger, pilot, progress, ending)), "coordinator");
+        var coordinator = place.System.ActorOf(
+            Props.Create(() => new Coordinator(run, place, ledger, pilot, progress, ending)),
+            "coordinator"
+        );
         using var stopping = cancellation.Register(() => coordinator.Tell(new Coordinator.Stop()));
         using var ended = place.Ending.Register(over.Cancel);
         try
@@ -119,7 +142,8 @@ internal sealed class Session : IDisposable
             await over.CancelAsync().ConfigureAwait(false);
             var stopped = coordinator.WatchAsync(CancellationToken.None);
             place.System.Stop(coordinator);
-            await Task.WhenAny(stopped, place.System.WhenTerminated, Task.Delay(LongestShutdown, CancellationToken.None)).ConfigureAwait(false);
+            await Task.WhenAny(stopped, place.System.WhenTerminated, Task.Delay(LongestShutdown, CancellationToken.None))
+                .ConfigureAwait(false);
         }
     }
 }

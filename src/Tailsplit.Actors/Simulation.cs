@@ -1,18 +1,25 @@
 using Tailsplit.Actors;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Coordination;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
 
 namespace Tailsplit;
 
 /// <summary>Runs problems, in this process or on a cluster.</summary>
 public static class Simulation
 {
-    /// <summary>Runs the pilot and then replicates. Cancellation and the time limit give a result with status <see cref="RunStatus.Stopped"/>.</summary>
+    /// <summary>
+    /// Runs the pilot and then replicates. Cancellation and the time limit give a result with status <see cref="RunStatus.Stopped"/>.
+    /// </summary>
     /// <exception cref="ProblemException">The settings are wrong or the folder is taken; nothing was changed.</exception>
     /// <exception cref="SimulationException">The model or the disk failed; the campaign keeps what was finished.</exception>
     public static async Task<Result> RunAsync(
-        Problem problem, RunOptions? options = null, IProgress<RunProgress>? progress = null, CancellationToken cancellation = default)
+        Problem problem,
+        RunOptions? options = null,
+        IProgress<RunProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new RunOptions();
@@ -24,17 +31,27 @@ public static class Simulation
         return await session.RunAsync(new Ledger(problem, settings, settings), campaign).ConfigureAwait(false);
     }
 
-    /// <summary>Goes on with a campaign, to the same digits as if it had never stopped, or takes a finished one to a finer precision.</summary>
-    /// <exception cref="ProblemException">The folder holds no campaign that this version can read, or another run has it; nothing was changed.</exception>
+    /// <summary>
+    /// Goes on with a campaign, to the same digits as if it had never stopped, or takes a finished one to a finer precision.
+    /// </summary>
+    /// <exception cref="ProblemException">
+    /// The folder holds no campaign that this version can read, or another run has it; nothing was changed.
+    /// </exception>
     /// <exception cref="SimulationException">The model or the disk failed; the campaign keeps what was finished.</exception>
     public static async Task<Result> ResumeAsync(
-        string folder, RunOptions? options = null, IProgress<RunProgress>? progress = null, CancellationToken cancellation = default)
+        string folder,
+        RunOptions? options = null,
+        IProgress<RunProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(folder);
         options ??= new RunOptions();
         if (options.Method with { RelativeError = null, Replicates = null } != new MethodSettings())
         {
-            throw new ProblemException("a resume can change only relative_error or replicates; the other settings are fixed by the work already done.");
+            throw new ProblemException(
+                "a resume can change only relative_error or replicates; the other settings are fixed by the work already done."
+            );
         }
 
         using var session = new Session(options, progress, cancellation);
@@ -83,7 +100,8 @@ public static class Simulation
         Func<ITrials, Task<T>> study,
         RunOptions? options = null,
         IProgress<RunProgress>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         using var session = new Session(options ?? new RunOptions(), progress, cancellation);
         await session.StartAsync().ConfigureAwait(false);

@@ -9,11 +9,12 @@ internal static class ExitCode
     public const int NotReached = 3;
     public const int Stopped = 75;
 
-    public static int Of(RunStatus status) => status switch
-    {
-        RunStatus.Done => Done,
-        RunStatus.NotReached => NotReached,
-        RunStatus.Failed => Failed,
-        _ => Stopped,
-    };
+    public static int Of(RunStatus status) =>
+        status switch
+        {
+            RunStatus.Done => Done,
+            RunStatus.NotReached => NotReached,
+            RunStatus.Failed => Failed,
+            _ => Stopped,
+        };
 }

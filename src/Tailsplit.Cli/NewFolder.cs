@@ -11,11 +11,16 @@ internal static class NewFolder
     /// <summary>Makes the folder. Runs that start together, as in a job array, each get their own.</summary>
     public static string Claim(string problemFile)
     {
-        var name = string.Concat(Path.GetFileNameWithoutExtension(problemFile).Take(40).Select(letter => char.IsLetterOrDigit(letter) ? letter : '-')).Trim('-');
+        var name = string.Concat(
+                Path.GetFileNameWithoutExtension(problemFile).Take(40).Select(letter => char.IsLetterOrDigit(letter) ? letter : '-')
+            )
+            .Trim('-');
         var stem = Path.Combine(Parent, name.Length > 0 ? name : "run");
         try
         {
-            var numbers = Directory.CreateDirectory(Parent).EnumerateFileSystemInfos($"{Path.GetFileName(stem)}-*")
+            var numbers = Directory
+                .CreateDirectory(Parent)
+                .EnumerateFileSystemInfos($"{Path.GetFileName(stem)}-*")
                 .Select(entry => int.TryParse(entry.Name.AsSpan(Path.GetFileName(stem).Length + 1), out var number) ? number : 0);
             for (var number = numbers.Append(0).Max() + 1L; ; number++)
             {

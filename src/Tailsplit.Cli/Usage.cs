@@ -17,7 +17,8 @@ internal static class Usage
             "Estimates the probability of a rare event, by multilevel splitting.",
             "tailsplit example sinr > p.toml",
             "tailsplit run p.toml",
-            "tailsplit run --help");
+            "tailsplit run --help"
+        );
         var help = new HelpOption("--help", "-h") { Description = "Show help and examples." };
         help.Action = new HelpWithExamples();
         root.Options.Add(help);
@@ -36,11 +37,21 @@ internal static class Usage
 
         // The parser would take a misspelt flag for the file's name, and the next flag for a missing value.
         var command = parsed.CommandResult.Command;
-        var strays = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value).Concat(parsed.UnmatchedTokens);
-        var flag = parsed.Tokens.Any(token => token.Type == TokenType.DoubleDash) ? null : strays.FirstOrDefault(word => word is ['-', _, ..])?.Split('=')[0];
-        var valueless = parsed.CommandResult.Children.OfType<OptionResult>().FirstOrDefault(given => given.Tokens.Any(token => command.Options.Any(option => option.Name == token.Value)));
-        var cause = valueless is not null ? $"{valueless.Option.Name} needs a value."
-            : flag is not null ? $"unknown flag '{flag}'.{Place.Suggest(flag.Replace('_', '-'), command.Options.Select(option => option.Name))}"
+        var strays = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens);
+        var flag = parsed.Tokens.Any(token => token.Type == TokenType.DoubleDash)
+            ? null
+            : strays.FirstOrDefault(word => word is ['-', _, ..])?.Split('=')[0];
+        var valueless = parsed
+            .CommandResult.Children.OfType<OptionResult>()
+            .FirstOrDefault(given => given.Tokens.Any(token => command.Options.Any(option => option.Name == token.Value)));
+        var cause =
+            valueless is not null ? $"{valueless.Option.Name} needs a value."
+            : flag is not null
+                ? $"unknown flag '{flag}'.{Place.Suggest(flag.Replace('_', '-'), command.Options.Select(option => option.Name))}"
             : parsed.UnmatchedTokens is [var word, ..] ? Unmatched(word, command)
             : parsed.Errors is [var error, ..] ? Describe(error)
             : null;
@@ -56,16 +67,18 @@ internal static class Usage
         : File.Exists(word) ? $"unknown command '{word}'. To run that file, use 'tailsplit run {Shell.Quote(word)}'."
         : $"unknown command '{word}'.{Place.Suggest(word, command.Subcommands.Select(each => each.Name))}";
 
-    private static string Describe(ParseError error) => error.SymbolResult switch
-    {
-        ArgumentResult { Parent: CommandResult, Tokens.Count: 0 } missing => $"{missing.Argument.Name} is missing.",
-        OptionResult { Tokens.Count: 0, Implicit: false } empty => $"{empty.Option.Name} needs a value.",
-        OptionResult { Tokens.Count: > 1 } twice => $"{twice.Option.Name} is given more than once.",
-        CommandResult { Command.Subcommands: [_, ..] all } => $"give a command: {string.Join(", ", all.Select(each => each.Name))}.",
-        _ => error.Message,
-    };
+    private static string Describe(ParseError error) =>
+        error.SymbolResult switch
+        {
+            ArgumentResult { Parent: CommandResult, Tokens.Count: 0 } missing => $"{missing.Argument.Name} is missing.",
+            OptionResult { Tokens.Count: 0, Implicit: false } empty => $"{empty.Option.Name} needs a value.",
+            OptionResult { Tokens.Count: > 1 } twice => $"{twice.Option.Name} is given more than once.",
+            CommandResult { Command.Subcommands: [_, ..] all } => $"give a command: {string.Join(", ", all.Select(each => each.Name))}.",
+            _ => error.Message,
+        };
 
-    private static string NameOf(CommandResult result) => result.Parent is CommandResult parent ? $"{NameOf(parent)} {result.Command.Name}" : result.Command.Name;
+    private static string NameOf(CommandResult result) =>
+        result.Parent is CommandResult parent ? $"{NameOf(parent)} {result.Command.Name}" : result.Command.Name;
 
     private sealed class ShowVersion : SynchronousCommandLineAction
     {
@@ -73,7 +86,7 @@ internal static class Usage
 
         public override int Invoke(ParseResult parseResult)
         {
-            parseResult.InvocationConfiguration.Output.WriteLine(Engine.Release);
+            parseResult.InvocationConfiguration.Output.WriteLine(Versions.Release);
             return ExitCode.Done;
         }
     }

@@ -7,7 +7,11 @@ internal static class WarmUp
 {
     public static void Begin(string[] arguments)
     {
-        if (arguments is not ["run" or "resume", ..] || arguments.Any(word => word.StartsWith("--cluster", StringComparison.Ordinal)) || Environment.ProcessorCount == 1)
+        if (
+            arguments is not ["run" or "resume", ..]
+            || arguments.Any(word => word.StartsWith("--cluster", StringComparison.Ordinal))
+            || Environment.ProcessorCount == 1
+        )
         {
             return;
         }

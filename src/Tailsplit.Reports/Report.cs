@@ -9,7 +9,8 @@ namespace Tailsplit.Reports;
 public static class Report
 {
     /// <summary>Every file that <see cref="Write"/> may replace or remove.</summary>
-    internal static IReadOnlyList<string> Files { get; } = ["report.html", "curve.svg", "replicates.csv", "curve.csv", "samples.csv", "paths.csv", "curve.nc", "paths.nc"];
+    internal static IReadOnlyList<string> Files { get; } =
+    ["report.html", "curve.svg", "replicates.csv", "curve.csv", "samples.csv", "paths.csv", "curve.nc", "paths.nc"];
 
     /// <summary>
     /// Writes <c>report.html</c> and each export that the result has data for, and removes those that it has none for.

@@ -12,7 +12,10 @@ internal static class Agreement
         Assert.True(result.Status == RunStatus.Done, $"{result.Status}: {result.Message}");
         var (estimate, error) = (result.Estimate!.Value, result.RelativeError!.Value);
         var allowed = 4 * double.Hypot(error * estimate / truth, truthRelativeError);
-        Assert.True(Math.Abs((estimate / truth) - 1) <= allowed + 1e-12, $"{result.Method} gave {estimate:G5} with a relative error of {error:G2}; the truth is {truth:G5}.");
+        Assert.True(
+            Math.Abs((estimate / truth) - 1) <= allowed + 1e-12,
+            $"{result.Method} gave {estimate:G5} with a relative error of {error:G2}; the truth is {truth:G5}."
+        );
     }
 
     public static void Holds(Result result, Reference reference) => Holds(result, reference.Probability, reference.RelativeError);

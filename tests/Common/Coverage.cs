@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
-using Tailsplit.Methods;
-using Tailsplit.Problems;
+using Tailsplit.Composition;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Common;
 
@@ -20,13 +20,20 @@ internal sealed record Coverage(IReadOnlyList<Result> Runs, double Truth)
     public double Honest => Share(run => Warns(run) || run.Interval is null || Holds(run));
 
     /// <summary>The mean estimate over the truth, less 1, and its standard error.</summary>
-    public (double Mean, double Error) Bias => Runs.Select(run => ((run.Estimate ?? 0) / Truth) - 1).MeanStandardDeviation() is var (mean, spread)
-        ? (mean, spread / Math.Sqrt(Runs.Count))
-        : default;
+    public (double Mean, double Error) Bias =>
+        Runs.Select(run => ((run.Estimate ?? 0) / Truth) - 1).MeanStandardDeviation() is var (mean, spread)
+            ? (mean, spread / Math.Sqrt(Runs.Count))
+            : default;
 
     /// <summary>Settings written as <c>key=value</c>, with spaces between.</summary>
     public static MethodSettings Settings(Problem problem, string flags) =>
-        SettingsReader.ReadFlags(flags.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(flag => flag.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]), problem.Scope);
+        SettingsReader.ReadFlags(
+            flags
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(flag => flag.Split('=', 2))
+                .ToDictionary(pair => pair[0], pair => pair[1]),
+            problem.Scope
+        );
 
     public static Coverage Of(Solved solved, string flags, int seeds) => Of(solved.Load(), solved.Probability, flags, seeds);
 

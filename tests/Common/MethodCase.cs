@@ -1,4 +1,6 @@
-using Tailsplit.Methods;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Common;
 
@@ -60,7 +62,11 @@ internal sealed record MethodCase(string Name, string Text)
         Of("qms", Sum),
         Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
         Of("ams", Walk),
-        Of("ams plug-in", $"[model]\nassembly = '{Reference.Root}/examples/self-avoiding-walk/bin/Walk.dll'\n[event]\ntarget = 'length >= 10'\nstop = 'met == 1'\n"),
+        Of(
+            "ams plug-in",
+            $"[model]\nassembly = '{Reference.Root}/examples/self-avoiding-walk/bin/Walk.dll'\n[event]\ntarget = 'length >= 10'\n"
+                + "stop = 'met == 1'\n"
+        ),
         Of("ams learned", Pushed),
         Of("fixed-effort", Walk),
         Of("fixed-splitting", Walk),
@@ -76,11 +82,14 @@ internal sealed record MethodCase(string Name, string Text)
     public string Expected => expected ??= Inline(Load(), new MethodSettings());
 
     /// <summary>Settings for two replicates of more than one shard, where the method has shards and they are cheap to fill.</summary>
-    public MethodSettings Large => new() { Replicates = 2, Particles = Name == "fixed-successes" || Load().Model is not null ? null : Load().ShardSize * 11 / 10 };
+    public MethodSettings Large =>
+        new() { Replicates = 2, Particles = Name == "fixed-successes" || Load().Model is not null ? null : Load().ShardSize * 11 / 10 };
 
     public static MethodCase Named(string name) => All.Single(each => each.Name == name);
 
-    /// <summary>The digits of one thread, for a campaign that began with these settings and may have been taken to another count of replicates.</summary>
+    /// <summary>
+    /// The digits of one thread, for a campaign that began with these settings and may have been taken to another count of replicates.
+    /// </summary>
     public static string Inline(Problem problem, MethodSettings overrides, int? replicates = null)
     {
         var settings = Planner.Resolve(problem, overrides);

@@ -14,17 +14,26 @@ internal sealed record Reference(string Name, string Set, double Probability, do
 
     public static IReadOnlyList<Reference> All { get; } =
     [
-        .. File.ReadLines(Path.Combine(Root, "examples", "references.csv")).Skip(1).Select(line => line.Split(','))
-            .Select(row => new Reference(row[0], row[1], double.Parse(row[2], CultureInfo.InvariantCulture), double.Parse(row[3], CultureInfo.InvariantCulture))),
+        .. File.ReadLines(Path.Combine(Root, "examples", "references.csv"))
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .Select(row => new Reference(
+                row[0],
+                row[1],
+                double.Parse(row[2], CultureInfo.InvariantCulture),
+                double.Parse(row[3], CultureInfo.InvariantCulture)
+            )),
     ];
 
     public string FilePath => Path.Combine(Root, "examples", $"{Name}.toml");
 
     public static Reference Of(string name, string set = "") => All.Single(each => each.Name == name && each.Set == set);
 
-    public Problem Load() => Problem.Load(FilePath, Set.Split('=') is [var name, var value] ? new Dictionary<string, string> { [name] = value } : null);
+    public Problem Load() =>
+        Problem.Load(FilePath, Set.Split('=') is [var name, var value] ? new Dictionary<string, string> { [name] = value } : null);
 
     private static string Above(DirectoryInfo? folder) =>
         folder is null ? throw new DirectoryNotFoundException("This program runs only inside the repository.")
-        : File.Exists(Path.Combine(folder.FullName, "Actors.sln")) ? folder.FullName : Above(folder.Parent);
+        : File.Exists(Path.Combine(folder.FullName, "Actors.sln")) ? folder.FullName
+        : Above(folder.Parent);
 }

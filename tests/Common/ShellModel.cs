@@ -3,7 +3,9 @@ using System.Globalization;
 namespace Tailsplit.Common;
 
 /// <summary>An Ornstein-Uhlenbeck process as an external program that needs only /bin/sh, in a new folder whose name has spaces.</summary>
-/// <remarks>A call writes two rows of x = 0.8 x + 0.6 e, where e is the sum of twelve uniform draws less 6. Each call adds a line to a log.</remarks>
+/// <remarks>
+/// A call writes two rows of x = 0.8 x + 0.6 e, where e is the sum of twelve uniform draws less 6. Each call adds a line to a log.
+/// </remarks>
 internal sealed class ShellModel : IDisposable
 {
     private const string Script = """
@@ -65,14 +67,21 @@ internal sealed class ShellModel : IDisposable
     /// <summary>The seed, time and branching of each call that ran to its end.</summary>
     public string[] Calls => File.Exists(PathOf("calls.log")) ? File.ReadAllLines(PathOf("calls.log")) : [];
 
-    /// <summary>The chance that the chain, from 0, reaches the level within this many rows: by quadrature, with the noise's own density.</summary>
+    /// <summary>
+    /// The chance that the chain, from 0, reaches the level within this many rows: by quadrature, with the noise's own density.
+    /// </summary>
     public static double Chance(double level, int rows, Func<double, double>? density = null)
     {
         const double Cell = 0.02;
-        density ??= noise => Enumerable.Range(0, 13).Sum(k =>
-            Math.Pow(-1, k) * MathNet.Numerics.SpecialFunctions.Binomial(12, k) * Math.Pow(Math.Max(0, 6 - Math.Abs(noise) - k), 11)) / MathNet.Numerics.SpecialFunctions.Factorial(11);
+        density ??= noise =>
+            Enumerable
+                .Range(0, 13)
+                .Sum(k =>
+                    Math.Pow(-1, k) * MathNet.Numerics.SpecialFunctions.Binomial(12, k) * Math.Pow(Math.Max(0, 6 - Math.Abs(noise) - k), 11)
+                ) / MathNet.Numerics.SpecialFunctions.Factorial(11);
         var points = Enumerable.Range(-400, 600).Select(index => level + ((index + 0.5) * Cell)).ToArray();
-        double[] From(double x) => [.. points.Select(next => Math.Abs(next - (0.8 * x)) < 3.6 ? density((next - (0.8 * x)) / 0.6) * Cell / 0.6 : 0)];
+        double[] From(double x) =>
+            [.. points.Select(next => Math.Abs(next - (0.8 * x)) < 3.6 ? density((next - (0.8 * x)) / 0.6) * Cell / 0.6 : 0)];
         var (moves, mass, reached) = (points[..400].Select(From).ToArray(), From(0), 0.0);
         for (var row = 0; row < rows; row++)
         {
@@ -90,7 +99,11 @@ internal sealed class ShellModel : IDisposable
     /// <summary>Writes a problem file, and gives its path.</summary>
     public string Problem(string question, string model = "", double dt = 1)
     {
-        Write("ou.toml", $"[process]\ndt = {dt.ToString(CultureInfo.InvariantCulture)}\n[model]\ncommand = ['./ou model.sh']\nstart = 'spin up'\noutputs = ['x']\nkeep = ['restart*']\n{model}\n[event]\n{question}\n");
+        Write(
+            "ou.toml",
+            $"[process]\ndt = {dt.ToString(CultureInfo.InvariantCulture)}\n[model]\ncommand = ['./ou model.sh']\nstart = 'spin "
+                + $"up'\noutputs = ['x']\nkeep = ['restart*']\n{model}\n[event]\n{question}\n"
+        );
         return PathOf("ou.toml");
     }
 

@@ -19,7 +19,17 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task StatusAndTheFolderHoldTheResultAndTheProblem()
     {
-        var result = await Simulation.RunAsync(Samples.Walk, new RunOptions { Method = Samples.Short, Folder = Folder, Command = "tailsplit run walk.toml" }, null, Token);
+        var result = await Simulation.RunAsync(
+            Samples.Walk,
+            new RunOptions
+            {
+                Method = Samples.Short,
+                Folder = Folder,
+                Command = "tailsplit run walk.toml",
+            },
+            null,
+            Token
+        );
 
         var view = Simulation.Read(Folder);
         Assert.Equal(result.ToJson(), Simulation.Status(Folder).ToJson());
@@ -28,7 +38,9 @@ public sealed class CampaignTests : IDisposable
         Assert.NotEmpty(result.Sample.Paths);
         Assert.Equal(JsonSerializer.Serialize(result.Sample), JsonSerializer.Serialize(view.Result.Sample));
         Assert.Equal((Samples.Walk.Source.Text, "tailsplit run walk.toml"), (File.ReadAllText(Layout.Problem), view.Command));
-        Assert.Contains(File.ReadLines(Directory.GetFiles(Layout.Logs).Single()), line => JsonElement.Parse(line).TryGetProperty("Seed", out var seed) && seed.GetInt64() == 11);
+        Assert.Contains(File.ReadLines(Directory.GetFiles(Layout.Logs).Single()), line =>
+            JsonElement.Parse(line).TryGetProperty("Seed", out var seed) && seed.GetInt64() == 11
+        );
     }
 
     [Fact]
@@ -58,12 +70,24 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task ALargeReplicateStoppedAgainAndAgainGoesOnFromItsSnapshots()
     {
-        var options = new RunOptions { Method = Samples.Large, Folder = Folder, Threads = 1, Spreads = _ => true };
-        var result = await Watcher.UntilAsync(now => now.Phase == RunPhase.Replicates, (watcher, stop) => Simulation.RunAsync(Samples.Walk, options, watcher, stop));
+        var options = new RunOptions
+        {
+            Method = Samples.Large,
+            Folder = Folder,
+            Threads = 1,
+            Spreads = _ => true,
+        };
+        var result = await Watcher.UntilAsync(
+            now => now.Phase == RunPhase.Replicates,
+            (watcher, stop) => Simulation.RunAsync(Samples.Walk, options, watcher, stop)
+        );
         Assert.Single(Saved.Replicates(Folder));
         for (var stops = 1; result.Status == RunStatus.Stopped; stops++)
         {
-            result = await Watcher.UntilAsync(now => now.Level > 3 * stops, (watcher, stop) => Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3) }, watcher, stop));
+            result = await Watcher.UntilAsync(
+                now => now.Level > 3 * stops,
+                (watcher, stop) => Simulation.ResumeAsync(Folder, new RunOptions { Threads = 1 + (stops % 3) }, watcher, stop)
+            );
         }
 
         Assert.Equal(MethodCase.Inline(Samples.Walk, Samples.Large), MethodCase.Digits(result));
@@ -117,17 +141,36 @@ public sealed class CampaignTests : IDisposable
     {
         await RunAsync(Samples.Short with { Replicates = 4 });
         await ResumeAsync(new() { Replicates = 8 });
-        var path = Layout.Data(Layout.DataFiles().Where(name => name.Contains(kind, StringComparison.Ordinal)).Max(StringComparer.Ordinal)!);
+        var path = Layout.Data(
+            Layout.DataFiles().Where(name => name.Contains(kind, StringComparison.Ordinal)).Max(StringComparer.Ordinal)!
+        );
         var bytes = File.ReadAllBytes(path);
         File.Delete(path);
         bytes[bytes.Length / 2] ^= (byte)(how == "changed" ? 1 : 0);
         if (how != "deleted")
         {
-            File.WriteAllBytes(path, how switch { "truncated" => bytes[..^12], "emptied" => [], _ => bytes });
+            File.WriteAllBytes(
+                path,
+                how switch
+                {
+                    "truncated" => bytes[..^12],
+                    "emptied" => [],
+                    _ => bytes,
+                }
+            );
         }
 
         var notices = new List<string>();
-        var result = await Simulation.ResumeAsync(Folder, new RunOptions { Method = new() { Replicates = 12 }, Notify = notices.Add }, null, Token);
+        var result = await Simulation.ResumeAsync(
+            Folder,
+            new RunOptions
+            {
+                Method = new() { Replicates = 12 },
+                Notify = notices.Add,
+            },
+            null,
+            Token
+        );
 
         Assert.Contains(Path.GetFileName(path), Assert.Single(notices), StringComparison.Ordinal);
         Assert.Contains(result.Warnings, warning => warning.Code == "damaged-checkpoint");
@@ -140,7 +183,7 @@ public sealed class CampaignTests : IDisposable
     {
         await StopInReplicateTwiceAsync();
         var latest = new Recovery(Folder).Latest;
-        (latest with { EngineVersion = Engine.Version - 1 }).Write(Layout.Data(Layout.Manifests()[0]));
+        (latest with { EngineVersion = Versions.Engine - 1 }).Write(Layout.Data(Layout.Manifests()[0]));
 
         var (ledger, manifest) = new Recovery(Folder).Load(Samples.Walk, latest.Settings, withSnapshots: true);
 
@@ -211,7 +254,12 @@ public sealed class CampaignTests : IDisposable
     [Fact]
     public async Task ACoordinatorThatTheLockDidNotKeepOutIsFencedOff()
     {
-        var options = new RunOptions { Method = new() { RelativeError = 1e-5 }, Folder = Folder, CheckpointEvery = TimeSpan.FromMilliseconds(1) };
+        var options = new RunOptions
+        {
+            Method = new() { RelativeError = 1e-5 },
+            Folder = Folder,
+            CheckpointEvery = TimeSpan.FromMilliseconds(1),
+        };
         RunStatus? seen = null;
         var usurp = new Watcher(_ =>
         {
@@ -226,9 +274,11 @@ public sealed class CampaignTests : IDisposable
         Assert.False(File.Exists(Layout.Result));
     }
 
-    private Task<Result> RunAsync(MethodSettings settings) => Simulation.RunAsync(Samples.Walk, new RunOptions { Method = settings, Folder = Folder }, null, Token);
+    private Task<Result> RunAsync(MethodSettings settings) =>
+        Simulation.RunAsync(Samples.Walk, new RunOptions { Method = settings, Folder = Folder }, null, Token);
 
-    private Task<Result> ResumeAsync(MethodSettings? settings = null) => Simulation.ResumeAsync(Folder, new RunOptions { Method = settings ?? new() }, null, Token);
+    private Task<Result> ResumeAsync(MethodSettings? settings = null) =>
+        Simulation.ResumeAsync(Folder, new RunOptions { Method = settings ?? new() }, null, Token);
 
     /// <summary>Stops again and again, until a replicate has two snapshots.</summary>
     private async Task<SavedJob> StopInReplicateTwiceAsync()
@@ -236,10 +286,11 @@ public sealed class CampaignTests : IDisposable
         var options = new RunOptions { Threads = 1, Spreads = _ => true };
         await Watcher.UntilAsync(
             now => now is { Phase: RunPhase.Replicates, Level: not null },
-            (watcher, stop) => Simulation.RunAsync(Samples.Walk, options with { Method = Endless, Folder = Folder }, watcher, stop));
-        for (var sitting = 0; Saved.Replicates(Folder).All(saved => saved.Earlier is null); sitting++)
+            (watcher, stop) => Simulation.RunAsync(Samples.Walk, options with { Method = Endless, Folder = Folder }, watcher, stop)
+        );
+        for (var resume = 0; Saved.Replicates(Folder).All(saved => saved.Earlier is null); resume++)
         {
-            Assert.InRange(sitting, 0, 50);
+            Assert.InRange(resume, 0, 50);
             await Watcher.UntilAsync(_ => true, (watcher, stop) => Simulation.ResumeAsync(Folder, options, watcher, stop));
         }
 
@@ -247,7 +298,11 @@ public sealed class CampaignTests : IDisposable
     }
 
     private List<int> SavedReplicates() =>
-        [.. new Recovery(Folder).Latest.Replicates.SelectMany(name => Records.Read(Layout.Data(name), Json.Default.JobResult)).Select(result => result.Job.Index)];
+        [
+            .. new Recovery(Folder)
+                .Latest.Replicates.SelectMany(name => Records.Read(Layout.Data(name), Json.Default.JobResult))
+                .Select(result => result.Job.Index),
+        ];
 
     private async Task AssertRefusedAsync(string cause, Func<Task<Result>> attempt)
     {

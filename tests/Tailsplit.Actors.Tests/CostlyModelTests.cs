@@ -1,10 +1,12 @@
-using Tailsplit.Models;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Tests;
 
 public sealed class CostlyModelTests : IDisposable
 {
-    /// <summary>After the pilot, a clone's first call waits until three such calls have begun, so a run that makes them one by one fails.</summary>
+    /// <summary>
+    /// After the pilot, a clone's first call waits until three such calls have begun, so a run that makes them one by one fails.
+    /// </summary>
     private const string Rendezvous = $$"""
         case ${PWD#*/states/}:$TAILSPLIT_BRANCHED:$TAILSPLIT_TIME in
           {{Workspace.Trial}}* | *:0:* | *:0 | *:0.0) ;;
@@ -27,7 +29,9 @@ public sealed class CostlyModelTests : IDisposable
     [InlineData("name = 'fixed-successes'\nlevels = [0.8]\nsuccesses = 8")]
     public async Task OneSmallReplicateKeepsEveryThreadInACallAfterItHasBranched(string method)
     {
-        var problem = Problem.Load(model.Problem($"target = 'x >= 2.2'\nstop = 'x <= -0.5'\n[method]\n{method}\nreplicates = 1\nseed = 4", "retries = 0"));
+        var problem = Problem.Load(
+            model.Problem($"target = 'x >= 2.2'\nstop = 'x <= -0.5'\n[method]\n{method}\nreplicates = 1\nseed = 4", "retries = 0")
+        );
         model.Before = Rendezvous;
 
         var result = await Simulation.RunAsync(problem, new RunOptions { Threads = 3 }, null, TestContext.Current.CancellationToken);

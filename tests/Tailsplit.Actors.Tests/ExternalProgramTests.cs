@@ -1,13 +1,18 @@
 using System.Diagnostics;
 using System.Globalization;
-using Tailsplit.Models;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Tests;
 
 public sealed class ExternalProgramTests : IDisposable
 {
     private const string Question = "target = 'x >= 1.9'\nhorizon = 3";
-    private static readonly MethodSettings Small = new() { Particles = 24, Replicates = 2, Seed = 1 };
+    private static readonly MethodSettings Small = new()
+    {
+        Particles = 24,
+        Replicates = 2,
+        Seed = 1,
+    };
     private readonly ShellModel model = new();
     private int campaigns;
 
@@ -33,7 +38,8 @@ public sealed class ExternalProgramTests : IDisposable
     [InlineData("cloning", "kind = 'time-average'\ntarget = 'x >= 1'\nhorizon = 2")]
     public async Task CrashesAndStopsChangeNoDigitAndRepeatNoFinishedCall(string method, string question)
     {
-        var settings = method == "fixed-successes" ? Small with { Name = method, Particles = null, Successes = 8 } : Small with { Name = method };
+        var settings =
+            method == "fixed-successes" ? Small with { Name = method, Particles = null, Successes = 8 } : Small with { Name = method };
         var calm = await RunAsync(question, settings, threads: 1);
         var calls = model.Calls;
         Assert.InRange(calls.Length, calm.ModelSteps, method == "fixed-successes" ? 2 * calm.ModelSteps : calm.ModelSteps);
@@ -41,7 +47,10 @@ public sealed class ExternalProgramTests : IDisposable
 
         // One call fails for good three quarters of the way through, and takes the calls in flight with it.
         File.Delete(model.PathOf("calls.log"));
-        (model.Before, model.Between) = ($"[ $TAILSPLIT_SEED != {calls[calls.Length * 3 / 4].Split(' ')[0]} ] || exit 1", ShellModel.Crashes);
+        (model.Before, model.Between) = (
+            $"[ $TAILSPLIT_SEED != {calls[calls.Length * 3 / 4].Split(' ')[0]} ] || exit 1",
+            ShellModel.Crashes
+        );
         await Assert.ThrowsAsync<SimulationException>(() => RunAsync(question, settings, threads: 3));
         model.Before = "";
         var resumed = await Simulation.ResumeAsync(Campaign, new RunOptions { Threads = 2 }, null, Token);
@@ -68,7 +77,8 @@ public sealed class ExternalProgramTests : IDisposable
     public async Task DiskHoldsAFewPopulationsAndOnlyTheKeptFiles()
     {
         model.Before = """
-            case $PWD in */replicate-*) set -- ../../*/[0-9]*; echo $# >> "$here/counts"; [ ! -e log.txt ] && [ ! -e outputs.txt ] || exit 1;; esac
+            case $PWD in */replicate-*) set -- ../../*/[0-9]*; echo $# >> "$here/counts"
+              [ ! -e log.txt ] && [ ! -e outputs.txt ] || exit 1;; esac
             """;
         var result = await RunAsync("target = 'x >= 2.6'\nhorizon = 3", Small with { Survival = 0.5, Replicates = 3 }, threads: 2);
         Assert.InRange(result.Levels.Count, 5, 100);
@@ -85,11 +95,13 @@ public sealed class ExternalProgramTests : IDisposable
         File.Copy(Path.Combine(folder, "first", "restart x"), Path.Combine(again, "restart x"));
         foreach (var call in File.ReadLines(Path.Combine(folder, "calls.csv")).Skip(1))
         {
-            using var process = Process.Start(new ProcessStartInfo(model.PathOf("ou model.sh"))
-            {
-                WorkingDirectory = again,
-                Environment = { ["TAILSPLIT_SEED"] = call.Split(',')[1], ["TAILSPLIT_PROBLEM_DIR"] = model.Folder },
-            })!;
+            using var process = Process.Start(
+                new ProcessStartInfo(model.PathOf("ou model.sh"))
+                {
+                    WorkingDirectory = again,
+                    Environment = { ["TAILSPLIT_SEED"] = call.Split(',')[1], ["TAILSPLIT_PROBLEM_DIR"] = model.Folder },
+                }
+            )!;
             await process.WaitForExitAsync(Token);
         }
 
@@ -106,8 +118,12 @@ public sealed class ExternalProgramTests : IDisposable
     {
         model.Before = $"echo $TAILSPLIT_SEED $(cat restart*) >> \"$here/tries\"; echo 5 > 'restart x'; {script}";
         var message = (await Assert.ThrowsAsync<SimulationException>(() => RunAsync(Question, Small, threads: 1))).Message;
-        Assert.All([cause, said, $"'{model.PathOf("ou model.sh")}'", "TAILSPLIT_SEED="], part => Assert.Contains(part, message, StringComparison.Ordinal));
-        Assert.Contains(Directory.GetDirectories(Path.Combine(Campaign, "failed")), folder => message.Contains(folder, StringComparison.Ordinal));
+        Assert.All([cause, said, $"'{model.PathOf("ou model.sh")}'", "TAILSPLIT_SEED="], part =>
+            Assert.Contains(part, message, StringComparison.Ordinal)
+        );
+        Assert.Contains(Directory.GetDirectories(Path.Combine(Campaign, "failed")), folder =>
+            message.Contains(folder, StringComparison.Ordinal)
+        );
         var tries = File.ReadAllLines(model.PathOf("tries"));
         Assert.Equal([tries[0], tries[0], tries[0]], tries[..3]);
         Assert.Equal(RunStatus.Failed, Simulation.Status(Campaign).Status);
@@ -118,7 +134,9 @@ public sealed class ExternalProgramTests : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux shows whose an orphan is.");
         model.Before = "(sleep 600 > /dev/null 2>&1 & echo $! >> \"$here/pids\"); sleep 600 & echo $! >> \"$here/pids\"; wait";
-        var failure = await Assert.ThrowsAsync<SimulationException>(() => RunAsync(Question, Small, threads: 1, "timeout = '1s'\nretries = 0"));
+        var failure = await Assert.ThrowsAsync<SimulationException>(() =>
+            RunAsync(Question, Small, threads: 1, "timeout = '1s'\nretries = 0")
+        );
         Assert.Contains("timeout of 1 s", failure.Message, StringComparison.Ordinal);
         await NoChildLivesAsync();
     }
@@ -129,7 +147,12 @@ public sealed class ExternalProgramTests : IDisposable
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The test reads /proc.");
         model.Before = "sleep 600 & echo $! >> \"$here/pids\"; wait";
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(Token);
-        var running = Simulation.RunAsync(Problem.Load(model.Problem(Question)), new RunOptions { Threads = 3, Folder = Campaign }, null, stop.Token);
+        var running = Simulation.RunAsync(
+            Problem.Load(model.Problem(Question)),
+            new RunOptions { Threads = 3, Folder = Campaign },
+            null,
+            stop.Token
+        );
         await UntilAsync(() => File.Exists(model.PathOf("pids")) && File.ReadAllLines(model.PathOf("pids")).Length >= 3);
         await stop.CancelAsync();
         Assert.Equal(RunStatus.Stopped, (await running).Status);
@@ -140,9 +163,14 @@ public sealed class ExternalProgramTests : IDisposable
     [Fact]
     public void AWorkerNeedsTheCoordinatorsOwnFolderAndNotACopy()
     {
-        using Workspace shared = Workspace.Open(model.PathOf("shared"), 1), copy = Workspace.Open(model.PathOf("copy"), 1);
+        using Workspace shared = Workspace.Open(model.PathOf("shared"), 1),
+            copy = Workspace.Open(model.PathOf("copy"), 1);
         Workspace.Join(shared.Folder, shared.Token, 1).Dispose();
-        Assert.Contains("every node shares", Assert.Throws<ProblemException>(() => Workspace.Join(copy.Folder, shared.Token, 1)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "every node shares",
+            Assert.Throws<ProblemException>(() => Workspace.Join(copy.Folder, shared.Token, 1)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     private static async Task UntilAsync(Func<bool> holds)
@@ -154,21 +182,36 @@ public sealed class ExternalProgramTests : IDisposable
         }
     }
 
-    private Task NoChildLivesAsync() => UntilAsync(() => File.ReadLines(model.PathOf("pids")).All(id =>
-    {
-        try
-        {
-            return File.ReadAllText($"/proc/{int.Parse(id, CultureInfo.InvariantCulture)}/stat").Contains(") Z", StringComparison.Ordinal);
-        }
-        catch (IOException)
-        {
-            return true;
-        }
-    }));
+    private Task NoChildLivesAsync() =>
+        UntilAsync(() =>
+            File.ReadLines(model.PathOf("pids"))
+                .All(id =>
+                {
+                    try
+                    {
+                        return File.ReadAllText($"/proc/{int.Parse(id, CultureInfo.InvariantCulture)}/stat")
+                            .Contains(") Z", StringComparison.Ordinal);
+                    }
+                    catch (IOException)
+                    {
+                        return true;
+                    }
+                })
+        );
 
     private Task<Result> RunAsync(string question, MethodSettings settings, int threads, string extra = "")
     {
         campaigns++;
-        return Simulation.RunAsync(Problem.Load(model.Problem(question, extra)), new RunOptions { Method = settings, Threads = threads, Folder = Campaign }, null, Token);
+        return Simulation.RunAsync(
+            Problem.Load(model.Problem(question, extra)),
+            new RunOptions
+            {
+                Method = settings,
+                Threads = threads,
+                Folder = Campaign,
+            },
+            null,
+            Token
+        );
     }
 }

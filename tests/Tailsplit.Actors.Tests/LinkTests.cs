@@ -13,7 +13,9 @@ public class LinkTests
         var random = new Random(1);
         var wire = new Queue<Packet>();
         var (sender, receiver) = (new Link("a", "b", wire.Enqueue), new Link("b", "a", wire.Enqueue));
-        var messages = new[] { 0, 3_000_000, 10, Packet.MostBytes, 1 }.Select((size, ticket) => new Exported(ticket, random.GetItems<byte>([0, 1, 255], size))).ToArray();
+        var messages = new[] { 0, 3_000_000, 10, Packet.MostBytes, 1 }
+            .Select((size, ticket) => new Exported(ticket, random.GetItems<byte>([0, 1, 255], size)))
+            .ToArray();
         Array.ForEach(messages, sender.Send);
 
         var arrived = new List<Exported>();

@@ -19,19 +19,42 @@ public sealed class ResumeTests : IDisposable
     {
         var sample = MethodCase.Named(method);
         var (options, reports) = (new RunOptions { Threads = 1, Spreads = job => job.Round is 0 or JobName.Replicates }, 0);
-        await Watcher.UntilAsync(_ => ++reports == 2, (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop));
+        await Watcher.UntilAsync(
+            _ => ++reports == 2,
+            (watcher, stop) => Simulation.RunAsync(sample.Load(), options with { Method = sample.Large, Folder = Folder }, watcher, stop)
+        );
 
         // With no end to the replicates, no stop can come too late.
-        for (var sitting = 0; Saved.Calls(Folder) == 0; sitting++)
+        for (var resume = 0; Saved.Calls(Folder) == 0; resume++)
         {
-            Assert.InRange(sitting, 0, 50);
+            Assert.InRange(resume, 0, 50);
             await Watcher.UntilAsync(
                 now => now is { Phase: RunPhase.Replicates, Level: not null },
-                (watcher, stop) => Simulation.ResumeAsync(Folder, options with { Method = new() { Replicates = 1_000_000 }, Threads = 2 }, watcher, stop));
+                (watcher, stop) =>
+                    Simulation.ResumeAsync(
+                        Folder,
+                        options with
+                        {
+                            Method = new() { Replicates = 1_000_000 },
+                            Threads = 2,
+                        },
+                        watcher,
+                        stop
+                    )
+            );
         }
 
         var count = Saved.Replicates(Folder).Max(saved => saved.Job.Index) + 1;
-        var result = await Simulation.ResumeAsync(Folder, new RunOptions { Method = new() { Replicates = count }, Threads = 3 }, null, TestContext.Current.CancellationToken);
+        var result = await Simulation.ResumeAsync(
+            Folder,
+            new RunOptions
+            {
+                Method = new() { Replicates = count },
+                Threads = 3,
+            },
+            null,
+            TestContext.Current.CancellationToken
+        );
 
         Assert.Contains("goes on from", Saved.LastLog(Folder), StringComparison.Ordinal);
         Assert.Equal(MethodCase.Inline(sample.Load(), sample.Large, count), MethodCase.Digits(result));
@@ -40,7 +63,12 @@ public sealed class ResumeTests : IDisposable
     [Fact]
     public async Task TheTimeBetweenCheckpointsHoldsForAResume()
     {
-        var options = new RunOptions { Method = Samples.Short, Folder = Folder, CheckpointEvery = TimeSpan.FromHours(2) };
+        var options = new RunOptions
+        {
+            Method = Samples.Short,
+            Folder = Folder,
+            CheckpointEvery = TimeSpan.FromHours(2),
+        };
         await Simulation.RunAsync(Samples.Walk, options, null, TestContext.Current.CancellationToken);
 
         await Simulation.ResumeAsync(Folder, null, null, TestContext.Current.CancellationToken);

@@ -1,4 +1,6 @@
-using Tailsplit.Methods;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -44,7 +46,13 @@ public class SimulationTests
     [InlineData(Resampling.Multinomial, 3)]
     public async Task AReplicateSpreadOverWorkersGivesTheSerialDigits(Resampling resampling, int threads)
     {
-        var settings = new MethodSettings { Seed = 6, Replicates = 1, Particles = 200_000, Resampling = resampling };
+        var settings = new MethodSettings
+        {
+            Seed = 6,
+            Replicates = 1,
+            Particles = 200_000,
+            Resampling = resampling,
+        };
 
         var result = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = settings, Threads = threads }, null, Token);
 
@@ -58,7 +66,12 @@ public class SimulationTests
     public async Task TheSeedThatWasDrawnRepeatsTheRun()
     {
         var first = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = Samples.Short with { Seed = null } }, null, Token);
-        var again = await Simulation.RunAsync(Samples.Sum, new RunOptions { Method = Samples.Short with { Seed = first.Seed } }, null, Token);
+        var again = await Simulation.RunAsync(
+            Samples.Sum,
+            new RunOptions { Method = Samples.Short with { Seed = first.Seed } },
+            null,
+            Token
+        );
 
         Assert.Equal(MethodCase.Digits(first), MethodCase.Digits(again));
     }
@@ -66,7 +79,11 @@ public class SimulationTests
     [Fact]
     public async Task TheTimeLimitStopsARunThatWouldGoOnForDays()
     {
-        var options = new RunOptions { Method = new() { RelativeError = 1e-5 }, MaxTime = TimeSpan.FromMilliseconds(200) };
+        var options = new RunOptions
+        {
+            Method = new() { RelativeError = 1e-5 },
+            MaxTime = TimeSpan.FromMilliseconds(200),
+        };
 
         Assert.Equal(RunStatus.Stopped, (await Simulation.RunAsync(Samples.Walk, options, null, Token)).Status);
     }
@@ -75,18 +92,25 @@ public class SimulationTests
     public async Task AModelErrorFailsTheRunAndTheCampaignSaysWhy()
     {
         using var scratch = new Scratch();
-        var problem = Problem.Parse("""
+        var problem = Problem.Parse(
+            """
             [state]
             depth = { start = 1, drift = "-sqrt(depth)", noise = 1 }
             [event]
             target = "depth >= 9"
             horizon = 20
-            """);
+            """
+        );
 
-        var failure = await Assert.ThrowsAsync<SimulationException>(() => Simulation.RunAsync(problem, new RunOptions { Folder = scratch["c"] }, null, Token));
+        var failure = await Assert.ThrowsAsync<SimulationException>(() =>
+            Simulation.RunAsync(problem, new RunOptions { Folder = scratch["c"] }, null, Token)
+        );
 
         Assert.Contains("depth", failure.Message, StringComparison.Ordinal);
-        Assert.Equal((RunStatus.Failed, failure.Message), (Simulation.Status(scratch["c"]).Status, Simulation.Status(scratch["c"]).Message));
+        Assert.Equal(
+            (RunStatus.Failed, failure.Message),
+            (Simulation.Status(scratch["c"]).Status, Simulation.Status(scratch["c"]).Message)
+        );
     }
 
     [Fact]
@@ -111,8 +135,19 @@ public class SimulationTests
     {
         using var scratch = new Scratch();
 
-        var refusal = await Assert.ThrowsAsync<ProblemException>(
-            () => Simulation.RunAsync(Samples.Sum, new RunOptions { Threads = threads, Workers = workers, Folder = scratch["c"] }, null, Token));
+        var refusal = await Assert.ThrowsAsync<ProblemException>(() =>
+            Simulation.RunAsync(
+                Samples.Sum,
+                new RunOptions
+                {
+                    Threads = threads,
+                    Workers = workers,
+                    Folder = scratch["c"],
+                },
+                null,
+                Token
+            )
+        );
 
         Assert.Contains(cause, refusal.Message, StringComparison.Ordinal);
         Assert.False(Directory.Exists(scratch["c"]));

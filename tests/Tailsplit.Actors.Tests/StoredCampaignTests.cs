@@ -8,9 +8,11 @@ public sealed class StoredCampaignTests : IDisposable
     private readonly Scratch scratch = new();
 
     public static TheoryData<int, string, RunStatus> Stored =>
-    [
-        .. Enumerable.Range(1, Manifest.Format).SelectMany(format => new[] { (format, "finished", RunStatus.Done), (format, "stopped", RunStatus.Stopped) }),
-    ];
+        [
+            .. Enumerable
+                .Range(1, Manifest.Format)
+                .SelectMany(format => new[] { (format, "finished", RunStatus.Done), (format, "stopped", RunStatus.Stopped) }),
+        ];
 
     public void Dispose() => scratch.Dispose();
 
@@ -20,13 +22,26 @@ public sealed class StoredCampaignTests : IDisposable
     {
         var folder = Copy(Path.Combine(StoredCampaigns.Root, $"format-{format}", name));
         var layout = new Layout(folder);
-        var written = JsonElement.Parse(File.ReadAllText(layout.Result)).GetProperty("replicates").EnumerateArray().Select(value => value.GetDouble()).ToArray();
-        var isReplayed = status == RunStatus.Stopped && new Recovery(folder).Latest.EngineVersion == Engine.Version;
+        var written = JsonElement
+            .Parse(File.ReadAllText(layout.Result))
+            .GetProperty("replicates")
+            .EnumerateArray()
+            .Select(value => value.GetDouble())
+            .ToArray();
+        var isReplayed = status == RunStatus.Stopped && new Recovery(folder).Latest.EngineVersion == Versions.Engine;
 
         var before = Simulation.Read(folder).Result;
-        var after = await Simulation.ResumeAsync(folder, new RunOptions { Method = new() { RelativeError = Agreement.Tight } }, null, TestContext.Current.CancellationToken);
+        var after = await Simulation.ResumeAsync(
+            folder,
+            new RunOptions { Method = new() { RelativeError = Agreement.Tight } },
+            null,
+            TestContext.Current.CancellationToken
+        );
 
-        Assert.Equal((status, status), (before.Status, Simulation.Status(Path.Combine(StoredCampaigns.Root, $"format-{format}", name)).Status));
+        Assert.Equal(
+            (status, status),
+            (before.Status, Simulation.Status(Path.Combine(StoredCampaigns.Root, $"format-{format}", name)).Status)
+        );
         Assert.NotEmpty(written);
         Assert.Equal(written, before.Replicates, (one, other) => Math.Abs(one - other) <= 1e-12 * one);
         Assert.NotEmpty(before.Sample.Paths);

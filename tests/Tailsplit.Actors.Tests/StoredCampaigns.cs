@@ -1,5 +1,5 @@
 using Tailsplit.Actors.Campaigns;
-using Tailsplit.Problems;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -19,16 +19,31 @@ internal static class StoredCampaigns
     {
         var folder = Path.Combine(Root, $"format-{Manifest.Format}");
         var problem = Problem.From(new ProblemSource(File.ReadAllText(Example.FilePath), "queue.toml", "/"));
-        var options = new RunOptions { Method = new() { Name = "ams", Seed = 1, Particles = 1000, Replicates = 32 }, Threads = 1, Command = "tailsplit run queue.toml" };
+        var options = new RunOptions
+        {
+            Method = new()
+            {
+                Name = "ams",
+                Seed = 1,
+                Particles = 1000,
+                Replicates = 32,
+            },
+            Threads = 1,
+            Command = "tailsplit run queue.toml",
+        };
         await Simulation.RunAsync(problem, options with { Folder = Emptied(Path.Combine(folder, "finished")) });
 
         var stopped = Path.Combine(folder, "stopped");
         do
         {
-            var endless = options with { Method = options.Method with { Seed = 2, Replicates = 1_000_000 }, Folder = Emptied(stopped), Spreads = _ => true };
+            var endless = options with
+            {
+                Method = options.Method with { Seed = 2, Replicates = 1_000_000 },
+                Folder = Emptied(stopped),
+                Spreads = _ => true,
+            };
             await Watcher.UntilAsync(now => now.Replicates >= 4, (watcher, stop) => Simulation.RunAsync(problem, endless, watcher, stop));
-        }
-        while (Saved.Calls(stopped) < 10);
+        } while (Saved.Calls(stopped) < 10);
 
         Console.WriteLine($"Wrote {folder}");
     }

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Tailsplit.Actors.Tests;
 
-/// <summary>The runtime reads its instruction sets once, so these tests start this program again to run every method without some.</summary>
+/// <summary>
+/// The runtime reads its instruction sets once, so these tests start this program again to run every method without some.
+/// </summary>
 public class VectorWidthTests
 {
     internal const string Command = "print-digits";
@@ -15,7 +17,11 @@ public class VectorWidthTests
     public async Task EveryMethodGivesTheSameDigitsWithInstructionsSwitchedOff(string variable, string instructions)
     {
         Assert.SkipUnless(Avx2.IsSupported, "This processor has neither to switch off.");
-        var start = new ProcessStartInfo("dotnet", [typeof(VectorWidthTests).Assembly.Location, Command]) { RedirectStandardOutput = true, Environment = { [variable] = "0" } };
+        var start = new ProcessStartInfo("dotnet", [typeof(VectorWidthTests).Assembly.Location, Command])
+        {
+            RedirectStandardOutput = true,
+            Environment = { [variable] = "0" },
+        };
         using var child = Process.Start(start)!;
 
         var printed = (await child.StandardOutput.ReadToEndAsync(TestContext.Current.CancellationToken)).Split(Separator);

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -19,7 +20,10 @@ public class WireTests
         var settings = Planner.Resolve(problem);
         using var wired = new WiredTrials(problem, settings.Seed!.Value);
 
-        var design = JsonSerializer.Deserialize(JsonSerializer.Serialize(await Planner.DesignAsync(problem, settings, wired), Json.Default.Design), Json.Default.Design)!;
+        var design = JsonSerializer.Deserialize(
+            JsonSerializer.Serialize(await Planner.DesignAsync(problem, settings, wired), Json.Default.Design),
+            Json.Default.Design
+        )!;
         var tally = new Tally(problem, settings, design);
         while (!tally.IsEnough)
         {
@@ -30,7 +34,8 @@ public class WireTests
     }
 
     private static T Carry<T>(T message)
-        where T : Message => (T)JsonSerializer.Deserialize(JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message), Json.Default.Message)!;
+        where T : Message =>
+        (T)JsonSerializer.Deserialize(JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message), Json.Default.Message)!;
 
     private sealed class WiredTrials(Problem problem, long seed) : ITrials, IDisposable
     {
@@ -61,17 +66,24 @@ public class WireTests
 
         public Task<ShardReport[]> RunAsync(IReadOnlyList<ShardCommand> commands)
         {
-            var blocks = commands.Select((_, shard) => shard < shards.Count ? BlockCodec.FromBytes(shards[shard]) : new Block(model.Width, 0)).ToArray();
+            var blocks = commands
+                .Select((_, shard) => shard < shards.Count ? BlockCodec.FromBytes(shards[shard]) : new Block(model.Width, 0))
+                .ToArray();
             var tasks = Carry(new RunShards(new Scoring(), [.. commands.Select(command => new ShardTask(default, [], command))])).Tasks;
-            ShardReport[] reports = [.. tasks.Zip(blocks, (task, block) => task.Command.Run(model, block, TestContext.Current.CancellationToken))];
+            ShardReport[] reports =
+            [
+                .. tasks.Zip(blocks, (task, block) => task.Command.Run(model, block, TestContext.Current.CancellationToken)),
+            ];
             shards = [.. blocks.Select(BlockCodec.ToBytes)];
             return Task.FromResult(Carry(new ShardsDone(0, reports, 0)).Reports);
         }
 
         public Task RebuildAsync(Piece[][] pieces)
         {
-            Block Breed(Piece piece) => Carry(new Fetch(0, 0, 0, new Source("", default, piece.Brood))).Source.Brood!.Breed(BlockCodec.FromBytes(shards[piece.Source]));
-            shards = [.. pieces.Select(shard => Reshuffle.Join([.. shard.Select(Breed)]).ToBytes())];
+            Block Breed(Piece piece) =>
+                Carry(new Fetch(0, 0, 0, new Source("", default, piece.Offspring)))
+                    .Source.Offspring!.Breed(BlockCodec.FromBytes(shards[piece.Source]));
+            shards = [.. pieces.Select(shard => Resampler.Join([.. shard.Select(Breed)]).ToBytes())];
             return Task.CompletedTask;
         }
     }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Benchmarks;
 
@@ -53,7 +54,18 @@ internal static class ExternalCost
             async Task<(double Calls, double Wall, double Cpu)> TimeAsync(int count)
             {
                 var (clock, cpu) = (Stopwatch.StartNew(), Environment.CpuUsage.TotalTime);
-                var result = await EstimateAsync(folder, "target = 'x < 0'\nhorizon = 4", new MethodSettings { Name = "crude", Particles = Particles, Replicates = count }, 1, _ => { });
+                var result = await EstimateAsync(
+                    folder,
+                    "target = 'x < 0'\nhorizon = 4",
+                    new MethodSettings
+                    {
+                        Name = "crude",
+                        Particles = Particles,
+                        Replicates = count,
+                    },
+                    1,
+                    _ => { }
+                );
                 return (result.ModelSteps, clock.Elapsed.TotalMilliseconds, (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds);
             }
 
@@ -61,7 +73,9 @@ internal static class ExternalCost
             var (few, many) = (await TimeAsync(1), await TimeAsync(1 + replicates));
             var calls = many.Calls - few.Calls;
             var (bare, wall, cpu) = (Bare(folder, (int)calls), (many.Wall - few.Wall) / calls, (many.Cpu - few.Cpu) / calls);
-            Console.WriteLine($"| {bytes / 1e3:N0} kB | {calls:N0} | {bare.Wall:F2} | {wall:F2} | {wall - bare.Wall:F2} | {cpu - bare.Cpu:F2} |");
+            Console.WriteLine(
+                $"| {bytes / 1e3:N0} kB | {calls:N0} | {bare.Wall:F2} | {wall:F2} | {wall - bare.Wall:F2} | {cpu - bare.Cpu:F2} |"
+            );
         }
 
         File.Delete(bulk);
@@ -77,7 +91,13 @@ internal static class ExternalCost
             var next = Directory.CreateDirectory(Path.Join(folder, $"bare-{call}")).FullName;
             string[] files = ["x", "bulk"];
             Array.ForEach(files, file => File.Copy(Path.Join(parent, file), Path.Join(next, file)));
-            using var process = Process.Start(new ProcessStartInfo("/bin/sh", [Path.Join(folder, "model.sh")]) { WorkingDirectory = next, Environment = { ["TAILSPLIT_SEED"] = "1" } })!;
+            using var process = Process.Start(
+                new ProcessStartInfo("/bin/sh", [Path.Join(folder, "model.sh")])
+                {
+                    WorkingDirectory = next,
+                    Environment = { ["TAILSPLIT_SEED"] = "1" },
+                }
+            )!;
             process.WaitForExit();
             foreach (var file in files)
             {
@@ -85,7 +105,7 @@ internal static class ExternalCost
                 RandomAccess.FlushToDisk(handle);
             }
 
-            Models.StateFiles.Delete(call > 0 ? parent : "");
+            StateFiles.Delete(call > 0 ? parent : "");
             parent = next;
         }
 
@@ -96,31 +116,65 @@ internal static class ExternalCost
     private static async Task DiskAsync(string folder, int bytes)
     {
         await File.WriteAllBytesAsync(Path.Join(folder, "bulk"), Noise(bytes));
-        Console.WriteLine($"| Method, with {Particles} particles | Levels | Replicates | Most disk for states, MB | In populations | Kept paths, MB |\n|---|---|---|---|---|---|");
+        Console.WriteLine(
+            $"| Method, with {Particles} particles | Levels | Replicates | Most disk for states, MB | In populations | Kept paths, "
+                + "MB |\n|---|---|---|---|---|---|"
+        );
         foreach (var method in new[] { "fixed-effort", "ams", "cloning" })
         {
             foreach (var (length, replicates) in new[] { (3, 2), (9, 2), (3, 6) })
             {
-                var question = method == "cloning" ? $"kind = 'time-average'\ntarget = 'luck >= 1.9'\nhorizon = {length}" : $"target = 'x >= {length}000 and luck > 0'\nstop = 'luck == 0'\nimportance = 'x'";
-                var settings = new MethodSettings { Name = method, Particles = Particles, Replicates = replicates, Survival = method == "cloning" ? null : 0.65 };
-                long states = 0, paths = 0;
-                var result = await EstimateAsync(folder, question, settings, 2, run => (states, paths) = (Math.Max(states, SizeOf(Path.Join(run, "states"))), SizeOf(Path.Join(run, "paths"))));
-                Console.WriteLine($"| {method} | {result.Levels.Count} | {replicates} | {states / 1e6:F0} | {(double)states / bytes / Particles:F1} | {paths / 1e6:F0} |");
+                var question =
+                    method == "cloning"
+                        ? $"kind = 'time-average'\ntarget = 'luck >= 1.9'\nhorizon = {length}"
+                        : $"target = 'x >= {length}000 and luck > 0'\nstop = 'luck == 0'\nimportance = 'x'";
+                var settings = new MethodSettings
+                {
+                    Name = method,
+                    Particles = Particles,
+                    Replicates = replicates,
+                    Survival = method == "cloning" ? null : 0.65,
+                };
+                long states = 0,
+                    paths = 0;
+                var result = await EstimateAsync(folder, question, settings, 2, run =>
+                    (states, paths) = (Math.Max(states, SizeOf(Path.Join(run, "states"))), SizeOf(Path.Join(run, "paths")))
+                );
+                Console.WriteLine(
+                    $"| {method} | {result.Levels.Count} | {replicates} | {states / 1e6:F0} | "
+                        + $"{(double)states / bytes / Particles:F1} | {paths / 1e6:F0} |"
+                );
             }
         }
     }
 
-    private static async Task<Result> EstimateAsync(string folder, string question, MethodSettings settings, int threads, Action<string> look)
+    private static async Task<Result> EstimateAsync(
+        string folder,
+        string question,
+        MethodSettings settings,
+        int threads,
+        Action<string> look
+    )
     {
         var (file, run) = (Path.Join(folder, "problem.toml"), Path.Join(folder, "run"));
-        await File.WriteAllTextAsync(file, $"[model]\ncommand = ['/bin/sh', 'model.sh']\nstart = 'start'\noutputs = ['x', 'luck']\n[event]\n{question}");
-        var running = Simulation.RunAsync(Problem.Load(file), new RunOptions { Method = settings with { Seed = 1 }, Threads = threads, Folder = run });
+        await File.WriteAllTextAsync(
+            file,
+            $"[model]\ncommand = ['/bin/sh', 'model.sh']\nstart = 'start'\noutputs = ['x', 'luck']\n[event]\n{question}"
+        );
+        var running = Simulation.RunAsync(
+            Problem.Load(file),
+            new RunOptions
+            {
+                Method = settings with { Seed = 1 },
+                Threads = threads,
+                Folder = run,
+            }
+        );
         do
         {
             await Task.WhenAny(running, Task.Delay(20));
             look(run);
-        }
-        while (!running.IsCompleted);
+        } while (!running.IsCompleted);
         Directory.Delete(run, recursive: true);
         return await running;
     }

@@ -7,11 +7,24 @@ using Tailsplit.Benchmarks.Speed;
     ("peers", "time beside hand-vectorised C and OpenTURNS, and two threads over one: [EXAMPLE]...", Peers.RunAsync),
     ("growth", "time and memory for ten times the particles, variables or path length", Growth.RunAsync),
     ("kernels", "samplers, quantile functions and resampling by BenchmarkDotNet: [its flags]", KernelBenchmarks.RunAsync),
-    ("work", "squared relative error x model steps, and time per step: EXAMPLE[:name=value]... [--key=value]...", Work.RunAsync),
+    ("work", "squared relative error x model steps, and time per step: EXAMPLE[:name=value]... [--key=value]...", WorkToPrecision.RunAsync),
     ("static", "hard static problems against their exact answers: [NAME]... [--runs=N] [--key=value]...", Statics.RunAsync),
-    ("importance", "learned and conformal importances, and the variance that advise foretells: [PROBLEM|forecast|conformal]... [--seeds=N] [--error=E]", Importances.RunAsync),
-    ("external", "what a call of an external program costs, and the disk that its states take: [calls|disk|all [MEGABYTES]]", ExternalCost.RunAsync),
-    ("calibrate", "bias and interval coverage of every method over 400 seeds, and runs that are set up to mislead: [TABLE]... [--write]", Calibrate.RunAsync),
+    (
+        "importance",
+        "learned and conformal importances, and the variance that advise foretells: [PROBLEM|forecast|conformal]... "
+            + "[--seeds=N] [--error=E]",
+        Importances.RunAsync
+    ),
+    (
+        "external",
+        "what a call of an external program costs, and the disk that its states take: [calls|disk|all [MEGABYTES]]",
+        ExternalCost.RunAsync
+    ),
+    (
+        "calibrate",
+        "bias and interval coverage of every method over 400 seeds, and runs that are set up to mislead: [TABLE]... [--write]",
+        Calibrate.RunAsync
+    ),
     ("validate", "the papers' tables beside ours: [TABLE]... [--write]", Validate.RunAsync),
     ("validation-page", "both of those, written into docs/validation.md: [TABLE]...", ValidationPage.RunAsync),
     ("threads", "two threads over one, and the actors' CPU time: [SECONDS [EXAMPLE[:name=value]...]]", ThreadScaling.RunAsync),
@@ -31,7 +44,7 @@ if (args is [var name, .. var rest] && commands.FirstOrDefault(command => comman
 Console.Error.WriteLine("Usage: dotnet run -c Release --project tests/Tailsplit.Benchmarks -- COMMAND");
 foreach (var command in commands)
 {
-    Console.Error.WriteLine($"  {command.Name,-12} {command.Summary}");
+    Console.Error.WriteLine($"  {command.Name.PadRight(12)} {command.Summary}");
 }
 
 return 2;

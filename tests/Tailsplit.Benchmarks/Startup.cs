@@ -35,7 +35,10 @@ internal static class Startup
         [
             ("Bare actor system, as its package ships", ["dotnet", self, "startup", BareFlag]),
             ("Bare actor system, compiled ahead of time", ["dotnet", BesideToolsLibraries(self, tool, scratch), "startup", BareFlag]),
-            ("`tailsplit run` of sinr to 5%, with its report", [Path.Combine(tool, "tailsplit"), "run", Path.Combine(Reference.Root, "examples", "sinr.toml"), "--relative-error", "0.05"]),
+            (
+                "`tailsplit run` of sinr to 5%, with its report",
+                [Path.Combine(tool, "tailsplit"), "run", Path.Combine(Reference.Root, "examples", "sinr.toml"), "--relative-error", "0.05"]
+            ),
         ];
         var seconds = Array.ConvertAll(cases, _ => new List<double>());
         for (var round = 0; round < Rounds; round++)
@@ -78,9 +81,18 @@ internal static class Startup
     private static async Task<double> TimeAsync(string folder, params string[] line)
     {
         var clock = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(line[0], line[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo(line[0], line[1..])
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         var said = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
-        return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException($"{string.Join(' ', line)} failed:\n{string.Concat(said)}");
+        return process.ExitCode == 0
+            ? clock.Elapsed.TotalSeconds
+            : throw new InvalidOperationException($"{string.Join(' ', line)} failed:\n{string.Concat(said)}");
     }
 }

@@ -1,32 +1,52 @@
 using System.Globalization;
-using Tailsplit.Methods;
-using Tailsplit.Problems;
+using Tailsplit.Composition;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Benchmarks;
 
-/// <summary>Hard static problems over several seeds: how far off, how often the interval holds, and the cost of a given precision, pilot included.</summary>
+/// <summary>
+/// Hard static problems over several seeds: how far off, how often the interval holds, and the cost of a given precision, pilot included.
+/// </summary>
 internal static class Statics
 {
     public static Task RunAsync(string[] arguments)
     {
         var flags = arguments.Where(IsFlag).Select(flag => flag[2..].Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
         var runs = flags.Remove("runs", out var given) ? int.Parse(given, CultureInfo.InvariantCulture) : 10;
-        Console.WriteLine("| Problem | Method | Truth | Bias | Worst, in errors | Held | Warned | Particles | Pilot steps | Error² × steps | ns a step | Error² × CPU s |");
+        Console.WriteLine(
+            "| Problem | Method | Truth | Bias | Worst, in errors | Held | Warned | Particles | Pilot steps | Error² × steps | ns "
+                + "a step | Error² × CPU s |"
+        );
         Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|");
-        foreach (var name in arguments.Where(argument => !IsFlag(argument)).ToArray() is [_, ..] names ? names : StaticCase.All.Select(each => each.Name))
+        foreach (
+            var name in arguments.Where(argument => !IsFlag(argument)).ToArray() is [_, ..] names
+                ? names
+                : StaticCase.All.Select(each => each.Name)
+        )
         {
-            var (problem, truth) = StaticCase.All.FirstOrDefault(each => each.Name == name) is { } own ? (Problem.Parse(own.Text), own.Truth()) : (Reference.Of(name).Load(), Reference.Of(name).Probability);
+            var (problem, truth) = StaticCase.All.FirstOrDefault(each => each.Name == name) is { } own
+                ? (Problem.Parse(own.Text), own.Truth())
+                : (Reference.Of(name).Load(), Reference.Of(name).Probability);
             var settings = SettingsReader.ReadFlags(flags, problem.Scope);
             using var run = new InlineRun(problem, 0);
             var before = Environment.CpuUsage.TotalTime;
             var results = Enumerable.Range(1, runs).Select(seed => run.Estimate(seed, settings)).ToArray();
             var seconds = (Environment.CpuUsage.TotalTime - before).TotalSeconds / runs;
-            var (steps, variance) = (results.Average(result => (double)result.ModelSteps), results.Average(result => result.RelativeError * result.RelativeError));
-            var worst = results.Select(result => (result.Estimate - truth) / (result.RelativeError * result.Estimate) ?? double.NegativeInfinity).MaxBy(Math.Abs);
+            var (steps, variance) = (
+                results.Average(result => (double)result.ModelSteps),
+                results.Average(result => result.RelativeError * result.RelativeError)
+            );
+            var worst = results
+                .Select(result => (result.Estimate - truth) / (result.RelativeError * result.Estimate) ?? double.NegativeInfinity)
+                .MaxBy(Math.Abs);
             Console.WriteLine(
-                $"| {name} | {string.Join(", ", results.Select(result => result.Method).Distinct())} | {truth:0.00e0} | {(results.Average(result => result.Estimate ?? 0) / truth) - 1:P1} | {worst:F1} "
-                + $"| {results.Count(result => result.Interval?.Low <= truth && truth <= result.Interval?.High)}/{runs} | {results.Count(result => result.Warnings.Count > 0)} | {results.Average(result => result.Particles):F0} "
-                + $"| {results.Average(result => result.Pilot?.ModelSteps):0.0e0} | {variance * steps:0.0e0} | {seconds * 1e9 / steps:F0} | {variance * seconds:0.0e0} |");
+                $"| {name} | {string.Join(", ", results.Select(result => result.Method).Distinct())} | {truth:0.00e0} | "
+                    + $"{(results.Average(result => result.Estimate ?? 0) / truth) - 1:P1} | {worst:F1} "
+                    + $"| {results.Count(result => result.Interval?.Low <= truth && truth <= result.Interval?.High)}/{runs} | "
+                    + $"{results.Count(result => result.Warnings.Count > 0)} | {results.Average(result => result.Particles):F0} "
+                    + $"| {results.Average(result => result.Pilot?.ModelSteps):0.0e0} | {variance * steps:0.0e0} | "
+                    + $"{seconds * 1e9 / steps:F0} | {variance * seconds:0.0e0} |"
+            );
         }
 
         return Task.CompletedTask;

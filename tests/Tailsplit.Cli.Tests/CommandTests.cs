@@ -26,13 +26,26 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task ARunPrintsTheResultThatItKeepsAndWritesItsReport()
     {
-        var run = (await scratch.RunAsync(Tail, "--set", "level=2 + 3", "--seed", "7", "--relative-error", "0.01", "--json")).Exits(0, "report.html");
+        var run = (await scratch.RunAsync(Tail, "--set", "level=2 + 3", "--seed", "7", "--relative-error", "0.01", "--json")).Exits(
+            0,
+            "report.html"
+        );
 
         Assert.Equal(File.ReadAllText(scratch["campaign/result.json"]), run.Output.ReplaceLineEndings("\n"));
-        Assert.Equal((1, "done", "qms", 7), ((int)run.Json["format"]!, (string?)run.Json["status"], (string?)run.Json["method"], (int)run.Json["seed"]!));
+        Assert.Equal(
+            (1, "done", "qms", 7),
+            ((int)run.Json["format"]!, (string?)run.Json["status"], (string?)run.Json["method"], (int)run.Json["seed"]!)
+        );
         Assert.InRange((double)run.Json["estimate"]! / 2.866516e-7, 0.96, 1.04);
-        Assert.All("log10_estimate relative_error interval replicates model_steps seconds observe levels curve warnings".Split(' '), field => Assert.NotNull(run.Json[field]));
-        Assert.Contains("--set 'level=2 + 3' --relative-error 0.01 --seed 7", File.ReadAllText(scratch["campaign/report.html"]), StringComparison.Ordinal);
+        Assert.All(
+            "log10_estimate relative_error interval replicates model_steps seconds observe levels curve warnings".Split(' '),
+            field => Assert.NotNull(run.Json[field])
+        );
+        Assert.Contains(
+            "--set 'level=2 + 3' --relative-error 0.01 --seed 7",
+            File.ReadAllText(scratch["campaign/report.html"]),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -41,7 +54,9 @@ public sealed class CommandTests : IDisposable
         var first = (await scratch.RunAsync(Tail, "--replicates", "4", "--json")).Exits(0);
         var flags = Regex.Match(File.ReadAllText(scratch["campaign/report.html"]), @"p\.toml' ([^<]*)").Groups[1].Value.Trim().Split(' ');
 
-        var second = (await Scratch.CallAsync(["run", scratch["p.toml"], .. flags, "--threads", "1", "--out", scratch["again"], "--json"])).Exits(0);
+        var second = (
+            await Scratch.CallAsync(["run", scratch["p.toml"], .. flags, "--threads", "1", "--out", scratch["again"], "--json"])
+        ).Exits(0);
 
         Assert.Equal(first.Json["seed"]!.ToJsonString(), second.Json["seed"]!.ToJsonString());
         Assert.Equal(first.Json["replicates"]!.ToJsonString(), second.Json["replicates"]!.ToJsonString());
@@ -50,9 +65,16 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task AStoppedCampaignCanBeLookedAtAndResumed()
     {
-        var stopped = (await scratch.RunAsync(Tail, "--replicates", "1000000", "--max-time", "0.3s", "--json")).Exits(75, "tailsplit resume");
+        var stopped = (await scratch.RunAsync(Tail, "--replicates", "1000000", "--max-time", "0.3s", "--json")).Exits(
+            75,
+            "tailsplit resume"
+        );
         Assert.Equal("stopped", (string?)stopped.Json["status"]);
-        Assert.Contains("Stopped before the end", (await Scratch.CallAsync("status", scratch.Campaign)).Exits(0).Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "Stopped before the end",
+            (await Scratch.CallAsync("status", scratch.Campaign)).Exits(0).Output,
+            StringComparison.Ordinal
+        );
         var count = stopped.Json["replicates"]!.AsArray().Count + 3;
 
         var resumed = (await Scratch.CallAsync("resume", scratch.Campaign, "--replicates", $"{count}", "--json")).Exits(0);
@@ -75,9 +97,25 @@ public sealed class CommandTests : IDisposable
         Directory.CreateDirectory(scratch["tailsplit-runs/p-4"]);
 
         // A test runner in the background ignores SIGINT, and its children would too.
-        string[] arguments = ["--default-signal=INT", "dotnet", NodeProcess.Program, "run", scratch.Save(Tail), "--replicates", "1000000", "--threads", "1", "--json"];
+        string[] arguments =
+        [
+            "--default-signal=INT",
+            "dotnet",
+            NodeProcess.Program,
+            "run",
+            scratch.Save(Tail),
+            "--replicates",
+            "1000000",
+            "--threads",
+            "1",
+            "--json",
+        ];
         using var process = new NodeProcess(new ProcessStartInfo("env", arguments) { WorkingDirectory = scratch[""] });
-        for (var waited = Stopwatch.StartNew(); !File.Exists(scratch["tailsplit-runs/p-5/campaign.json"]); await Task.Delay(50, TestContext.Current.CancellationToken))
+        for (
+            var waited = Stopwatch.StartNew();
+            !File.Exists(scratch["tailsplit-runs/p-5/campaign.json"]);
+            await Task.Delay(50, TestContext.Current.CancellationToken)
+        )
         {
             Assert.True(waited.Elapsed < TestCluster.Patience, process.Errors);
         }
@@ -168,7 +206,11 @@ public sealed class CommandTests : IDisposable
 
             Assert.Matches($"(?m)^{name} ", list);
             Assert.Equal(File.ReadAllText(path), printed.ReplaceLineEndings("\n"));
-            Assert.Contains("The problem is valid.", (await Scratch.CallAsync("check", scratch.Save(printed))).Exits(0).Output, StringComparison.Ordinal);
+            Assert.Contains(
+                "The problem is valid.",
+                (await Scratch.CallAsync("check", scratch.Save(printed))).Exits(0).Output,
+                StringComparison.Ordinal
+            );
         }
     }
 
@@ -189,7 +231,10 @@ public sealed class CommandTests : IDisposable
     public async Task EveryCommandsHelpHasExamplesAndFitsIn80Columns()
     {
         var root = (await Scratch.CallAsync()).Exits(0).Output;
-        var commands = Regex.Matches(root[root.IndexOf("Commands:", StringComparison.Ordinal)..root.IndexOf("Examples:", StringComparison.Ordinal)], @"(?m)^  (\w+)");
+        var commands = Regex.Matches(
+            root[root.IndexOf("Commands:", StringComparison.Ordinal)..root.IndexOf("Examples:", StringComparison.Ordinal)],
+            @"(?m)^  (\w+)"
+        );
         Assert.True(commands.Count >= 8);
         foreach (var name in commands.Select(match => match.Groups[1].Value))
         {

@@ -24,15 +24,28 @@ public sealed class FailureTests : IDisposable
     [InlineData("gain = 'log(x)'", "'gain' is NaN")]
     [InlineData("gain = 'y'\n[random.y]\ndistribution = 'normal'\nmean = 0\nsd = 'x'", "'y' is NaN")]
     public async Task ANaNInAStaticProblemExitsWith1(string names, string cause) =>
-        (await scratch.RunAsync($"[random]\nx = {{ distribution = 'normal', mean = 0, sd = 1 }}\n[let]\n{names}\n[event]\ntarget = 'gain >= 1.5'")).Exits(1, cause);
+        (
+            await scratch.RunAsync(
+                $"[random]\nx = {{ distribution = 'normal', mean = 0, sd = 1 }}\n[let]\n{names}\n[event]\ntarget = 'gain >= 1.5'"
+            )
+        ).Exits(1, cause);
 
     [Fact]
     public async Task APathThatNeverEndsExitsWith1() =>
-        (await scratch.RunAsync("[state]\nx = { start = 0, drift = '-x', noise = 1, size = 100 }\n[event]\ntarget = 'x[1] >= 50'\nstop = 'x[1] <= -50'", "--threads", "1")).Exits(1, "has not ended", "'horizon'");
+        (
+            await scratch.RunAsync(
+                "[state]\nx = { start = 0, drift = '-x', noise = 1, size = 100 }\n[event]\ntarget = 'x[1] >= 50'\nstop = 'x[1] <= -50'",
+                "--threads",
+                "1"
+            )
+        ).Exits(1, "has not ended", "'horizon'");
 
     [Theory]
     [InlineData("[random]\nx = { distribution = 'uniform', min = 0, max = 1, size = 3 }\n[event]\ntarget = 'sum(x) > 4'")]
-    [InlineData("[random]\nu = { distribution = 'uniform', min = 0, max = 1 }\n[state]\nx = { start = 0, next = 'x + u' }\n[event]\ntarget = 'x > 4'\nhorizon = 3")]
+    [InlineData(
+        "[random]\nu = { distribution = 'uniform', min = 0, max = 1 }\n[state]\nx = { start = 0, "
+            + "next = 'x + u' }\n[event]\ntarget = 'x > 4'\nhorizon = 3"
+    )]
     public async Task AnUnreachableEventExitsWith3AndNoEstimate(string problem)
     {
         var run = (await scratch.RunAsync(problem, "--json", "--seed", "1")).Exits(3, "never reached");

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Cli.Tests;
 
@@ -7,10 +7,13 @@ namespace Tailsplit.Cli.Tests;
 public sealed class ManualTests
 {
     public static TheoryData<string, int> Blocks =>
-    [
-        .. Directory.GetFiles(Path.Combine(Reference.Root, "docs"), "*.md").Select(path => Path.GetRelativePath(Reference.Root, path)).Append("README.md")
-            .SelectMany(page => Problems(page).Select((_, block) => (page, block))),
-    ];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(Reference.Root, "docs"), "*.md")
+                .Select(path => Path.GetRelativePath(Reference.Root, path))
+                .Append("README.md")
+                .SelectMany(page => Problems(page).Select((_, block) => (page, block))),
+        ];
 
     [Theory]
     [MemberData(nameof(Blocks))]
@@ -27,8 +30,10 @@ public sealed class ManualTests
 
     /// <summary>Those with a <c>[model]</c> need the reader's own program, and the examples' checks run such problems.</summary>
     private static string[] Problems(string page) =>
-    [
-        .. Regex.Matches(File.ReadAllText(Path.Combine(Reference.Root, page)), "```toml(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)
-            .Where(text => Regex.IsMatch(text, @"(?m)^\[event\]") && Regex.IsMatch(text, @"(?m)^\[(random|state)[\].]")),
-    ];
+        [
+            .. Regex
+                .Matches(File.ReadAllText(Path.Combine(Reference.Root, page)), "```toml(.*?)```", RegexOptions.Singleline)
+                .Select(match => match.Groups[1].Value)
+                .Where(text => Regex.IsMatch(text, @"(?m)^\[event\]") && Regex.IsMatch(text, @"(?m)^\[(random|state)[\].]")),
+        ];
 }

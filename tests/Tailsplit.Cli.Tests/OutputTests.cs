@@ -44,7 +44,13 @@ public sealed class OutputTests
         TimeLeft = TimeSpan.FromMinutes(5),
     };
 
-    private static readonly string[] HalfwayInWords = ["ams, 16 of about 32 replicates, level 7", "3.06e-10 (95%: 2.90e-10 to 3.20e-10)", "2 workers, 8 threads", "about 5 min left"];
+    private static readonly string[] HalfwayInWords =
+    [
+        "ams, 16 of about 32 replicates, level 7",
+        "3.06e-10 (95%: 2.90e-10 to 3.20e-10)",
+        "2 workers, 8 threads",
+        "about 5 min left",
+    ];
 
     [Fact]
     public void TheSummaryShowsAllThatAResultHoldsIn80Columns()
@@ -54,17 +60,43 @@ public sealed class OutputTests
         Assert.All(summary.Split('\n'), line => Assert.InRange(line.Length, 0, 80));
         Assert.All(
             [
-                "A title", "x >= 4", "3.06e-10", "2.94e-10 to 3.18e-10", "1.9%", "rms, 2 replicates of 4,096 particles", "21% to 30%", "2 min", "10,400,000", "2.4e6", "77",
-                "2600", "2570 to 2640", "5.00e6", "few-replicates-dominate", "importance = \"x + 2 * y\"", "x <= 0.1", "4.50e-9", "7.10e8", "x -6.1", "y +/-3.0",
+                "A title",
+                "x >= 4",
+                "3.06e-10",
+                "2.94e-10 to 3.18e-10",
+                "1.9%",
+                "rms, 2 replicates of 4,096 particles",
+                "21% to 30%",
+                "2 min",
+                "10,400,000",
+                "2.4e6",
+                "77",
+                "2600",
+                "2570 to 2640",
+                "5.00e6",
+                "few-replicates-dominate",
+                "importance = \"x + 2 * y\"",
+                "x <= 0.1",
+                "4.50e-9",
+                "7.10e8",
+                "x -6.1",
+                "y +/-3.0",
             ],
-            part => Assert.Contains(part, summary, StringComparison.Ordinal));
+            part => Assert.Contains(part, summary, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void UsersTextIsNeverObeyedByTheTerminal()
     {
         const string Hostile = "[red]θ[/] \e]0;owned\a\e[2J\u009B\u202E\rover";
-        var result = Full with { Title = Hostile, Message = Hostile, Question = Full.Question! with { Target = Hostile }, Observe = new Dictionary<string, Mean> { [Hostile] = new(1, null) } };
+        var result = Full with
+        {
+            Title = Hostile,
+            Message = Hostile,
+            Question = Full.Question! with { Target = Hostile },
+            Observe = new Dictionary<string, Mean> { [Hostile] = new(1, null) },
+        };
         using var errors = new StringWriter { NewLine = "\n" };
         new Terminal(TextWriter.Null, errors).Tell(Hostile);
 
@@ -82,7 +114,8 @@ public sealed class OutputTests
     [InlineData(-2604.8, 3, "-2600")]
     [InlineData(99_999, 2, "1.0e5")]
     [InlineData(0.00099996, 3, "0.00100")]
-    public void AFigureShowsItsSignificantDigits(double value, int digits, string text) => Assert.Equal(text, Figures.Number(value, digits));
+    public void AFigureShowsItsSignificantDigits(double value, int digits, string text) =>
+        Assert.Equal(text, Figures.Number(value, digits));
 
     [Theory]
     [InlineData("TERM", "xterm", true, true)]
@@ -95,7 +128,9 @@ public sealed class OutputTests
 
     [Fact]
     public void APlainLineOfProgressHoldsEveryPart() =>
-        Assert.All(HalfwayInWords, part => Assert.Contains(part, ProgressText.Line(Halfway, TimeSpan.FromSeconds(30)), StringComparison.Ordinal));
+        Assert.All(HalfwayInWords, part =>
+            Assert.Contains(part, ProgressText.Line(Halfway, TimeSpan.FromSeconds(30)), StringComparison.Ordinal)
+        );
 
     [Theory]
     [InlineData(true)]
@@ -111,7 +146,9 @@ public sealed class OutputTests
             return Task.CompletedTask;
         });
 
-        Assert.All([.. HalfwayInWords, "Worker [bold]a[/] joined."], part => Assert.Contains(part, screen.ToString(), StringComparison.Ordinal));
+        Assert.All([.. HalfwayInWords, "Worker [bold]a[/] joined."], part =>
+            Assert.Contains(part, screen.ToString(), StringComparison.Ordinal)
+        );
         Assert.Equal(allowsColour, System.Text.RegularExpressions.Regex.IsMatch(screen.ToString(), @"\e\[[39]\d[;m]"));
     }
 

@@ -14,7 +14,8 @@ internal sealed class Scratch : IDisposable
 
     public static async Task<Answer> CallAsync(params string[] arguments)
     {
-        using StringWriter output = new(), errors = new();
+        using StringWriter output = new(),
+            errors = new();
         var code = await App.RunAsync(arguments, new Terminal(output, TextWriter.Synchronized(errors)));
         return new Answer(code, output.ToString(), errors.ToString());
     }

@@ -33,5 +33,14 @@ public sealed class ThresholdCommandTests : IDisposable
     [InlineData("x < 4", "rare", "from 1e-300 to 0.99")]
     [InlineData("x < 4 or x > 20", "1e-9", "one comparison")]
     public async Task AQuestionWithNoAnswerIsBadInput(string target, string probability, string cause) =>
-        (await Scratch.CallAsync("threshold", scratch.Save(Normal.Replace("x < 4", target, StringComparison.Ordinal)), "--probability", probability, "--out", scratch.Campaign)).Exits(2, cause);
+        (
+            await Scratch.CallAsync(
+                "threshold",
+                scratch.Save(Normal.Replace("x < 4", target, StringComparison.Ordinal)),
+                "--probability",
+                probability,
+                "--out",
+                scratch.Campaign
+            )
+        ).Exits(2, cause);
 }

@@ -15,9 +15,12 @@ public class AnswerTests
         Assert.Equal($"{subject} {Value}", Sentence(Results.Process with { Question = new(kind, "x >= 4", stop, horizon, "x", ">=", 4) }));
 
     [Fact]
-    public void AThresholdSearchGivesALevelWithEnoughDigitsToTellItsEndsApart() => Assert.Equal(
-        "The level at which the probability that signal / noise <= level equals the one asked for is 0.0012345, with a 95% interval from 0.0012341 to 0.0012349.",
-        Sentence(Results.ThresholdSearch));
+    public void AThresholdSearchGivesALevelWithEnoughDigitsToTellItsEndsApart() =>
+        Assert.Equal(
+            "The level at which the probability that signal / noise <= level equals the one asked for is 0.0012345, "
+                + "with a 95% interval from 0.0012341 to 0.0012349.",
+            Sentence(Results.ThresholdSearch)
+        );
 
     [Fact]
     public void AnEventThatWasNotReachedHasNoNumberAndSaysHowFarTheRunGot()
@@ -33,23 +36,30 @@ public class AnswerTests
     [InlineData(RunStatus.Failed, "The run failed", "")]
     public void AnUnfinishedRunSaysSoFirst(RunStatus status, string lead, string ending)
     {
-        Assert.Equal($"{lead}. So far, the probability of the event {Value}", Sentence(Results.Process with { Status = status, Question = null }));
+        Assert.Equal(
+            $"{lead}. So far, the probability of the event {Value}",
+            Sentence(Results.Process with { Status = status, Question = null })
+        );
         Assert.Equal($"{lead}, and there is no estimate{ending}.", Sentence(Results.Bare with { Status = status }));
     }
 
     [Fact]
-    public void AnUnfinishedRunsZeroIsNotTakenForALevel() => Assert.Equal(
-        "The run was stopped. So far, the probability of the event is 0; no interval can be given.",
-        Sentence(Results.Bare with { Status = RunStatus.Stopped, Estimate = 0 }));
+    public void AnUnfinishedRunsZeroIsNotTakenForALevel() =>
+        Assert.Equal(
+            "The run was stopped. So far, the probability of the event is 0; no interval can be given.",
+            Sentence(Results.Bare with { Status = RunStatus.Stopped, Estimate = 0 })
+        );
 
     [Theory]
     [InlineData(0.25, -0.602, "0.250")]
     [InlineData(9.9996e-5, -4.00002, "1.00 × 10^−4")]
     [InlineData(0, -400.30103, "5.00 × 10^−401")]
     [InlineData(0, -400.00001, "1.00 × 10^−400")]
-    public void AnEstimateWithoutAnIntervalIsRoundedToThreeDigits(double estimate, double log10, string shown) => Assert.Equal(
-        $"The probability of the event is {shown}; no interval can be given.",
-        Sentence(Results.Bare with { Estimate = estimate, Log10Estimate = log10 }));
+    public void AnEstimateWithoutAnIntervalIsRoundedToThreeDigits(double estimate, double log10, string shown) =>
+        Assert.Equal(
+            $"The probability of the event is {shown}; no interval can be given.",
+            Sentence(Results.Bare with { Estimate = estimate, Log10Estimate = log10 })
+        );
 
     private static string Sentence(Result result)
     {

@@ -43,7 +43,8 @@ public class FigureTests
         using var report = new WrittenReport(Results.Extreme);
         Assert.Equal(
             ["10^−300", "10^−250", "10^−200", "10^−150", "10^−100", "10^−50"],
-            report.Labels("tail-curve").Where(label => label.StartsWith("10^", StringComparison.Ordinal)));
+            report.Labels("tail-curve").Where(label => label.StartsWith("10^", StringComparison.Ordinal))
+        );
         Assert.Contains("25,000 gave zero", report["spread"].Value);
         Assert.InRange(report.Read("report.html").Length, 0, 300_000);
     }
@@ -51,7 +52,12 @@ public class FigureTests
     [Fact]
     public void ACurveWithinOneDecadeStillHasTwoLabels()
     {
-        using var report = new WrittenReport(Results.Bare with { Curve = [new(1, 4e-9, null, null, null), new(2, 3e-9, null, null, null)] });
+        using var report = new WrittenReport(
+            Results.Bare with
+            {
+                Curve = [new(1, 4e-9, null, null, null), new(2, 3e-9, null, null, null)],
+            }
+        );
         Assert.Superset(new HashSet<string> { "10^−9", "10^−8" }, report.Labels("tail-curve").ToHashSet());
     }
 
@@ -88,13 +94,31 @@ public class FigureTests
         double[] awkward = [0, -3, 1, 1 + 1e-15, 1 + 1e-8, double.Epsilon, 1e-300, 1e300, double.PositiveInfinity, double.NaN];
         foreach (var (a, b) in awkward.SelectMany(a => awkward.Select(b => (a, b))))
         {
-            using var report = new WrittenReport(Results.Process with
-            {
-                Replicates = [a, b],
-                Curve = [new(a, b, new(a, b), a, new(a, b)), new(b, a, new(a, b), b, null)],
-                Pilot = new(1, "tilt", [new(a, -3), new(b, double.NegativeInfinity)], [new(b, -500)], []),
-                Sample = new(["x"], [new(0, 0.5, a, [a]), new(0, 0.5, b, [b])], [new(0, 1, [a, b], [[a], [b]], [a, b], null)]),
-            });
+            using var report = new WrittenReport(
+                Results.Process with
+                {
+                    Replicates = [a, b],
+                    Curve = [new(a, b, new(a, b), a, new(a, b)), new(b, a, new(a, b), b, null)],
+                    Pilot = new(1, "tilt", [new(a, -3), new(b, double.NegativeInfinity)], [new(b, -500)], []),
+                    Sample = new(
+                        ["x"],
+                        [new(0, 0.5, a, [a]), new(0, 0.5, b, [b])],
+                        [
+                            new(
+                                0,
+                                1,
+                                [a, b],
+                                [
+                                    [a],
+                                    [b],
+                                ],
+                                [a, b],
+                                null
+                            ),
+                        ]
+                    ),
+                }
+            );
             Assert.False(report.Body.Value.Contains("OxyPlot", StringComparison.Ordinal), $"{a} and {b} made OxyPlot fail");
             Assert.DoesNotMatch("NaN|Infinity", report.Read("report.html"));
         }

@@ -5,7 +5,16 @@ namespace Tailsplit.Reports.Tests;
 public class FolderTests
 {
     private static readonly string[] AllFiles =
-        ["curve.csv", "curve.nc", "curve.svg", "paths.csv", "paths.nc", "replicates.csv", "report.html", "samples.csv"];
+    [
+        "curve.csv",
+        "curve.nc",
+        "curve.svg",
+        "paths.csv",
+        "paths.nc",
+        "replicates.csv",
+        "report.html",
+        "samples.csv",
+    ];
 
     [Fact]
     public void StaleExportsGoAndOtherFilesStay()
@@ -34,7 +43,12 @@ public class FolderTests
         using var plain = new WrittenReport(Results.Process);
         var original = CultureInfo.CurrentCulture;
         var commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        commas.NumberFormat = new NumberFormatInfo { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "~" };
+        commas.NumberFormat = new NumberFormatInfo
+        {
+            NumberDecimalSeparator = ",",
+            NumberGroupSeparator = ".",
+            NegativeSign = "~",
+        };
         CultureInfo.CurrentCulture = commas;
         try
         {

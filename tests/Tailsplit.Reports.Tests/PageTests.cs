@@ -49,7 +49,10 @@ public class PageTests
         Assert.Equal(Results.Markup + "\uFFFD\uFFFD[31m", report.Body.Descendants("h1").Single().Value);
         Assert.Equal(Results.Markup, report["importance"].Value);
         Assert.Equal(Results.Markup, report.Row("mean-table", 0)[0]);
-        Assert.Contains("Threshold of <b>θ_ {1}\uFFFD & \uFFFD", XDocument.Load(report.PathOf("curve.svg")).Descendants().Select(element => element.Value));
+        Assert.Contains(
+            "Threshold of <b>θ_ {1}\uFFFD & \uFFFD",
+            XDocument.Load(report.PathOf("curve.svg")).Descendants().Select(element => element.Value)
+        );
     }
 
     [Fact]

@@ -5,7 +5,10 @@ namespace Tailsplit.Reports.Tests;
 /// <summary>A result's files in a temporary folder.</summary>
 internal sealed class WrittenReport : IDisposable
 {
-    public static readonly Provenance Provenance = new("title = \"<θ>\"\n\n[event]\ntarget = \"x >= 4\"\n", "tailsplit run 'a & b.toml' --seed 7");
+    public static readonly Provenance Provenance = new(
+        "title = \"<θ>\"\n\n[event]\ntarget = \"x >= 4\"\n",
+        "tailsplit run 'a & b.toml' --seed 7"
+    );
 
     public WrittenReport(Result result) => Report.Write(result, Provenance, Folder);
 
@@ -32,9 +35,11 @@ internal sealed class WrittenReport : IDisposable
 
     public string Read(string name) => File.ReadAllText(PathOf(name));
 
-    public string[] Labels(string figure) => [.. this[figure].Descendants().Where(element => element.Name.LocalName == "text").Select(text => text.Value)];
+    public string[] Labels(string figure) =>
+        [.. this[figure].Descendants().Where(element => element.Name.LocalName == "text").Select(text => text.Value)];
 
-    public string[] Row(string table, int index) => [.. this[table].Element("tbody")!.Elements().ElementAt(index).Elements().Select(cell => cell.Value)];
+    public string[] Row(string table, int index) =>
+        [.. this[table].Element("tbody")!.Elements().ElementAt(index).Elements().Select(cell => cell.Value)];
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 }

@@ -87,17 +87,21 @@ internal sealed class Campaign : IDisposable
     }
 
     /// <summary>Commits in the background, after any commit before it.</summary>
-    public Task CommitAsync(Checkpoint checkpoint, Action then) => committing = committing.ContinueWith(
-        before =>
-        {
-            before.GetAwaiter().GetResult();
-            Guard(() => Publish(Store(checkpoint)));
-            Committed?.Invoke(checkpoint, false);
-            then();
-        },
-        TaskScheduler.Default);
+    public Task CommitAsync(Checkpoint checkpoint, Action then) =>
+        committing = committing.ContinueWith(
+            before =>
+            {
+                before.GetAwaiter().GetResult();
+                Guard(() => Publish(Store(checkpoint)));
+                Committed?.Invoke(checkpoint, false);
+                then();
+            },
+            TaskScheduler.Default
+        );
 
-    /// <summary>Writes the result and the last checkpoint. The manifest comes last, so a result that it vouches for is never stale.</summary>
+    /// <summary>
+    /// Writes the result and the last checkpoint. The manifest comes last, so a result that it vouches for is never stale.
+    /// </summary>
     public void Finish(Ledger ledger, Result result)
     {
         committing.GetAwaiter().GetResult();
@@ -132,7 +136,8 @@ internal sealed class Campaign : IDisposable
         }
     }
 
-    public void ShowProgress(Result result) => Files.Try(() => NewFile.Write(layout.Progress, Encoding.UTF8.GetBytes(result.ToJson()), durable: false));
+    public void ShowProgress(Result result) =>
+        Files.Try(() => NewFile.Write(layout.Progress, Encoding.UTF8.GetBytes(result.ToJson()), durable: false));
 
     /// <summary>Writes shard by shard, so that the population is never in this process all at once.</summary>
     public async Task<string> SaveSnapshotAsync(Snapshot snapshot, Func<ShardName, Task<byte[]>> export)
@@ -208,7 +213,7 @@ internal sealed class Campaign : IDisposable
         var next = manifest with { Seconds = checkpoint.Seconds, Snapshots = checkpoint.Snapshots };
         if (checkpoint.Design is { } design && next.Design is null)
         {
-            next = next with { Design = NextName("design.bin"), DesignEngineVersion = Engine.Version, Trials = [] };
+            next = next with { Design = NextName("design.bin"), DesignEngineVersion = Versions.Engine, Trials = [] };
             Records.Write(layout.Data(next.Design), [design], Json.Default.Design);
         }
 
@@ -216,7 +221,15 @@ internal sealed class Campaign : IDisposable
         {
             var name = NextName(next.Design is null ? "trials.bin" : "replicates.bin");
             Records.Write(layout.Data(name), checkpoint.Finished, Json.Default.JobResult);
-            next = next.Design is null ? next with { Trials = [.. next.Trials, name] } : next with { Replicates = [.. Compact(next.Replicates), name] };
+            next = next.Design is null
+                ? next with
+                {
+                    Trials = [.. next.Trials, name],
+                }
+                : next with
+                {
+                    Replicates = [.. Compact(next.Replicates), name],
+                };
         }
 
         Files.SyncFolder(layout.Checkpoints);
@@ -271,7 +284,13 @@ internal sealed class Campaign : IDisposable
         }
     }
 
-    private SimulationException CannotWrite(Exception fault) => new(
-        $"{layout.Folder}: cannot save the campaign: {fault.Message.TrimEnd('.')}. " +
-        (File.Exists(layout.Origin) ? "The last checkpoint is intact: put that right, then run 'tailsplit resume'." : "Put that right, then run it again."));
+    private SimulationException CannotWrite(Exception fault) =>
+        new(
+            $"{layout.Folder}: cannot save the campaign: {fault.Message.TrimEnd('.')}. "
+                + (
+                    File.Exists(layout.Origin)
+                        ? "The last checkpoint is intact: put that right, then run 'tailsplit resume'."
+                        : "Put that right, then run it again."
+                )
+        );
 }

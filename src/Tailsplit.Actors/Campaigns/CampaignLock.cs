@@ -33,9 +33,12 @@ internal sealed class CampaignLock : IDisposable
             }
             catch (Exception fault) when (Files.IsFault(fault))
             {
-                throw new ProblemException(IsHeld(layout)
-                    ? $"{layout.Folder}: another coordinator is running this campaign. Stop it first, or watch it with 'tailsplit status'."
-                    : $"{layout.Folder}: cannot write here: {fault.Message}");
+                throw new ProblemException(
+                    IsHeld(layout)
+                        ? $"{layout.Folder}: another coordinator is running this campaign. Stop it first, "
+                            + "or watch it with 'tailsplit status'."
+                        : $"{layout.Folder}: cannot write here: {fault.Message}"
+                );
             }
         }
     }

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Tailsplit.Problems;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Campaigns;
 
@@ -13,7 +13,11 @@ internal sealed record CampaignView(Result Result, ProblemSource Source, string?
     public static CampaignView Read(string folder)
     {
         var recovery = new Recovery(folder);
-        return new CampaignView(Summarise(recovery, CampaignLock.IsHeld(new Layout(folder))), recovery.Latest.Problem, recovery.Latest.Command);
+        return new CampaignView(
+            Summarise(recovery, CampaignLock.IsHeld(new Layout(folder))),
+            recovery.Latest.Problem,
+            recovery.Latest.Command
+        );
     }
 
     public static Result Status(string folder)
@@ -23,7 +27,12 @@ internal sealed record CampaignView(Result Result, ProblemSource Source, string?
         Result? written = null;
         if (running || recovery.Latest.Status != RunStatus.Running)
         {
-            Files.Try(() => written = JsonSerializer.Deserialize(File.ReadAllBytes(running ? layout.Progress : layout.Result), ResultJson.Default.Result));
+            Files.Try(() =>
+                written = JsonSerializer.Deserialize(
+                    File.ReadAllBytes(running ? layout.Progress : layout.Result),
+                    ResultJson.Default.Result
+                )
+            );
         }
 
         return written?.Status == recovery.Latest.Status ? written : Summarise(recovery, running);

@@ -37,7 +37,8 @@ internal sealed class NewFile(string path) : IDisposable
 internal static partial class Files
 {
     /// <summary>Whether the cause lies in the disk or in a file's contents.</summary>
-    public static bool IsFault(Exception exception) => exception is IOException or UnauthorizedAccessException or InvalidDataException or JsonException;
+    public static bool IsFault(Exception exception) =>
+        exception is IOException or UnauthorizedAccessException or InvalidDataException or JsonException;
 
     /// <summary>For what the campaign can do without, such as tidying up.</summary>
     public static bool Try(Action action)

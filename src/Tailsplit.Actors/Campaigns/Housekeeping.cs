@@ -1,7 +1,7 @@
 using Serilog;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Models;
+using Tailsplit.Engine;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Campaigns;
 
@@ -18,11 +18,14 @@ internal static class Housekeeping
 
         var workspace = Workspace.Open(campaign?.Folder, options.LocalThreads);
         workspace.Retried = note => log.Debug("{Note:l}", note);
-        campaign?.Committed = (checkpoint, isComplete) => Array.ForEach(isComplete ? workspace.Jobs() : [.. Saved(workspace, checkpoint)], workspace.Forget);
+        campaign?.Committed = (checkpoint, isComplete) =>
+            Array.ForEach(isComplete ? workspace.Jobs() : [.. Saved(workspace, checkpoint)], workspace.Forget);
         return workspace;
     }
 
-    private static IEnumerable<string> Saved(Workspace workspace, Checkpoint checkpoint) => checkpoint.Finished
-        .Where(result => result.Job.Round == JobName.Replicates).Select(result => Job.NameOf(result.Job.Index))
-        .Concat(checkpoint.Design is null ? [] : workspace.Jobs(Workspace.Trial));
+    private static IEnumerable<string> Saved(Workspace workspace, Checkpoint checkpoint) =>
+        checkpoint
+            .Finished.Where(result => result.Job.Round == JobName.Replicates)
+            .Select(result => Job.NameOf(result.Job.Index))
+            .Concat(checkpoint.Design is null ? [] : workspace.Jobs(Workspace.Trial));
 }

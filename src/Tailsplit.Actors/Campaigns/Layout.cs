@@ -24,26 +24,33 @@ internal sealed class Layout(string folder)
 
     public string Checkpoints => Path.Combine(folder, "checkpoints");
 
-    public static string Name(int epoch, int serial, string kind = ManifestKind) => string.Create(CultureInfo.InvariantCulture, $"{epoch:D6}-{serial:D8}-{kind}");
+    public static string Name(int epoch, int serial, string kind = ManifestKind) =>
+        string.Create(CultureInfo.InvariantCulture, $"{epoch:D6}-{serial:D8}-{kind}");
 
     /// <summary>0 for a file that is not ours.</summary>
-    public static int EpochOf(string name) => name.Split('-') is [var epoch, _, _] && int.TryParse(epoch, CultureInfo.InvariantCulture, out var number) ? number : 0;
+    public static int EpochOf(string name) =>
+        name.Split('-') is [var epoch, _, _] && int.TryParse(epoch, CultureInfo.InvariantCulture, out var number) ? number : 0;
 
     public string Data(string name) => Path.Combine(Checkpoints, name);
 
     public string[] DataFiles() =>
-        Directory.Exists(Checkpoints) ? [.. Directory.EnumerateFiles(Checkpoints).Select(path => Path.GetFileName(path)).Where(name => EpochOf(name) > 0)] : [];
+        Directory.Exists(Checkpoints)
+            ? [.. Directory.EnumerateFiles(Checkpoints).Select(path => Path.GetFileName(path)).Where(name => EpochOf(name) > 0)]
+            : [];
 
     /// <summary>Newest first.</summary>
-    public string[] Manifests() => [.. DataFiles().Where(name => name.EndsWith(ManifestKind, StringComparison.Ordinal)).OrderDescending(StringComparer.Ordinal)];
+    public string[] Manifests() =>
+        [.. DataFiles().Where(name => name.EndsWith(ManifestKind, StringComparison.Ordinal)).OrderDescending(StringComparer.Ordinal)];
 
     public void RequireCampaign()
     {
         if (!File.Exists(Origin) && Manifests().Length == 0)
         {
-            throw new ProblemException(Directory.Exists(folder)
-                ? $"{folder}: this is no campaign: it has no campaign.json. Give the folder that a run printed or was given with --out."
-                : $"{folder}: there is no such folder. Give the folder that a run printed or was given with --out.");
+            throw new ProblemException(
+                Directory.Exists(folder)
+                    ? $"{folder}: this is no campaign: it has no campaign.json. Give the folder that a run printed or was given with --out."
+                    : $"{folder}: there is no such folder. Give the folder that a run printed or was given with --out."
+            );
         }
     }
 
@@ -51,7 +58,9 @@ internal sealed class Layout(string folder)
     {
         if (File.Exists(Origin))
         {
-            throw new ProblemException($"{folder}: there is a campaign here already. Go on with it by 'tailsplit resume', or choose another folder.");
+            throw new ProblemException(
+                $"{folder}: there is a campaign here already. Go on with it by 'tailsplit resume', or choose another folder."
+            );
         }
 
         if (Array.Find([Problem, Result, Progress, Checkpoints, Path.Combine(folder, "report.html")], Path.Exists) is { } taken)

@@ -3,9 +3,9 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Problems;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Campaigns;
 
@@ -20,7 +20,7 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
     public const int Format = 1;
 
     /// <summary>The engine whose trials and snapshots these are.</summary>
-    public int EngineVersion { get; init; } = Engine.Version;
+    public int EngineVersion { get; init; } = Versions.Engine;
 
     public RunStatus Status { get; init; } = RunStatus.Running;
 
@@ -47,12 +47,17 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
     {
         using var document = JsonDocument.Parse(File.ReadAllBytes(path));
         JsonElement Part(string name, JsonValueKind kind) =>
-            document.RootElement.ValueKind == JsonValueKind.Object && document.RootElement.TryGetProperty(name, out var part) && part.ValueKind == kind
+            document.RootElement.ValueKind == JsonValueKind.Object
+            && document.RootElement.TryGetProperty(name, out var part)
+            && part.ValueKind == kind
                 ? part
                 : throw new InvalidDataException($"It has no {name}.");
         if (Part("format", JsonValueKind.Number).TryGetInt32(out var format) && format > Format)
         {
-            throw new ProblemException($"{path}: the campaign has format {format}, but Tailsplit {Engine.Release} reads only up to format {Format}. Use a newer Tailsplit.");
+            throw new ProblemException(
+                $"{path}: the campaign has format {format}, but Tailsplit {Versions.Release} reads only up to format {Format}. "
+                    + "Use a newer Tailsplit."
+            );
         }
 
         var content = JsonMarshal.GetRawUtf8Value(Part("manifest", JsonValueKind.Object));
@@ -64,20 +69,33 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
     public void Write(string path)
     {
         var content = JsonSerializer.SerializeToUtf8Bytes(this, Json.Default.Manifest);
-        NewFile.Write(path, [.. Encoding.UTF8.GetBytes($"{{\n  \"format\": {Format},\n  \"checksum\": \"{Checksum(content)}\",\n  \"manifest\": "), .. content, .. "\n}\n"u8]);
+        NewFile.Write(
+            path,
+            [
+                .. Encoding.UTF8.GetBytes($"{{\n  \"format\": {Format},\n  \"checksum\": \"{Checksum(content)}\",\n  \"manifest\": "),
+                .. content,
+                .. "\n}\n"u8,
+            ]
+        );
     }
 
-    public IEnumerable<string> DataFiles() => Trials.Concat(Replicates).Concat(Snapshots.SelectMany(saved => saved.Files())).Concat(Design is null ? [] : [Design]);
+    public IEnumerable<string> DataFiles() =>
+        Trials.Concat(Replicates).Concat(Snapshots.SelectMany(saved => saved.Files())).Concat(Design is null ? [] : [Design]);
 
-    public Manifest ResumedWith(MethodSettings settings, RunOptions options) => this with
-    {
-        Settings = settings,
-        CheckpointEvery = options.CheckpointEvery ?? CheckpointEvery,
-        Command = options.Command is not { } command || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates) ? Command : $"{Command}\n{command}".TrimStart(),
-        EngineVersion = Engine.Version,
-        Status = RunStatus.Running,
-        Message = null,
-    };
+    public Manifest ResumedWith(MethodSettings settings, RunOptions options) =>
+        this with
+        {
+            Settings = settings,
+            CheckpointEvery = options.CheckpointEvery ?? CheckpointEvery,
+            Command =
+                options.Command is not { } command
+                || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates)
+                    ? Command
+                    : $"{Command}\n{command}".TrimStart(),
+            EngineVersion = Versions.Engine,
+            Status = RunStatus.Running,
+            Message = null,
+        };
 
     private static string Checksum(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(XxHash3.Hash(content));
 }
@@ -100,4 +118,10 @@ internal sealed record Snapshot(IReadOnlyList<ShardReport[]> Journal, ShardRepor
 /// <param name="Snapshots">All jobs in progress.</param>
 /// <param name="NewFiles">The snapshots written since, whether they are still wanted or not.</param>
 /// <param name="Seconds">The campaign's time so far.</param>
-internal sealed record Checkpoint(Design? Design, IReadOnlyList<JobResult> Finished, SavedJob[] Snapshots, IReadOnlyList<string> NewFiles, double Seconds);
+internal sealed record Checkpoint(
+    Design? Design,
+    IReadOnlyList<JobResult> Finished,
+    SavedJob[] Snapshots,
+    IReadOnlyList<string> NewFiles,
+    double Seconds
+);

@@ -66,7 +66,10 @@ internal static class Records
         {
             stream.ReadExactly(header);
             var length = BinaryPrimitives.ReadInt32LittleEndian(header);
-            var record = length >= 0 && length <= size - stream.Position ? GC.AllocateUninitializedArray<byte>(length) : throw new EndOfStreamException();
+            var record =
+                length >= 0 && length <= size - stream.Position
+                    ? GC.AllocateUninitializedArray<byte>(length)
+                    : throw new EndOfStreamException();
             stream.ReadExactly(record);
             if (XxHash3.HashToUInt64(record) != BinaryPrimitives.ReadUInt64LittleEndian(header.AsSpan(4)))
             {

@@ -32,7 +32,9 @@ internal sealed class Recovery
 
         if (generations.Count == 0)
         {
-            throw new ProblemException($"{folder}: campaign.json and every checkpoint's manifest are damaged or unreadable, so the campaign cannot be read.");
+            throw new ProblemException(
+                $"{folder}: campaign.json and every checkpoint's manifest are damaged or unreadable, so the campaign cannot be read."
+            );
         }
     }
 
@@ -45,24 +47,29 @@ internal sealed class Recovery
     public (Ledger Ledger, Manifest Manifest) Load(Problem problem, MethodSettings settings, bool withSnapshots)
     {
         var ledger = new Ledger(problem, Latest.PilotSettings, settings);
-        var hasDesign = Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Json.Default.Design).Single()));
+        var hasDesign =
+            Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Json.Default.Design).Single()));
         bool AddJobs(string name) => IsSound(name, path =>
-        {
-            foreach (var result in Records.Read(path, Json.Default.JobResult))
             {
-                ledger.Add(result, needsSaving: false);
-            }
-        });
+                foreach (var result in Records.Read(path, Json.Default.JobResult))
+                {
+                    ledger.Add(result, needsSaving: false);
+                }
+            });
 
         // Another engine's paths would not replay, and its pilot would not find the plan of its replicates again.
-        var ours = generations.Take(2).Select(generation => generation.Manifest).Where(manifest => manifest.EngineVersion == Engine.Version).ToArray();
-        var samePlan = hasDesign || Latest.Design is null || Latest.DesignEngineVersion == Engine.Version;
+        var ours = generations
+            .Take(2)
+            .Select(generation => generation.Manifest)
+            .Where(manifest => manifest.EngineVersion == Versions.Engine)
+            .ToArray();
+        var samePlan = hasDesign || Latest.Design is null || Latest.DesignEngineVersion == Versions.Engine;
         var manifest = Latest with
         {
             Design = hasDesign ? Latest.Design : null,
             Trials = hasDesign ? [] : [.. ours.SelectMany(kept => kept.Trials).Distinct().Where(AddJobs)],
             Replicates = samePlan ? [.. Latest.Replicates.Where(AddJobs)] : [],
-            Snapshots = withSnapshots && samePlan && Latest.EngineVersion == Engine.Version ? SoundSnapshots() : [],
+            Snapshots = withSnapshots && samePlan && Latest.EngineVersion == Versions.Engine ? SoundSnapshots() : [],
         };
         foreach (var (job, file) in manifest.Snapshots.SelectMany(saved => saved.Files().Reverse().Select(file => (saved.Job, file))))
         {
@@ -76,7 +83,16 @@ internal sealed class Recovery
     private SavedJob[] SoundSnapshots()
     {
         bool IsWhole(string? name) => name is not null && IsSound(name, Records.Check);
-        return [.. Latest.Snapshots.Select(saved => IsWhole(saved.File) ? saved : IsWhole(saved.Earlier) ? new SavedJob(saved.Job, saved.Earlier!) : null).OfType<SavedJob>()];
+        return
+        [
+            .. Latest
+                .Snapshots.Select(saved =>
+                    IsWhole(saved.File) ? saved
+                    : IsWhole(saved.Earlier) ? new SavedJob(saved.Job, saved.Earlier!)
+                    : null
+                )
+                .OfType<SavedJob>(),
+        ];
     }
 
     private bool IsSound(string name, Action<string> read)
@@ -90,7 +106,12 @@ internal sealed class Recovery
         return sound;
     }
 
-    private void Warn(string name) => damage.Add(new Warning(
-        "damaged-checkpoint",
-        $"The checkpoint file {name} is damaged or missing, so its work falls back to the previous checkpoint and is done again. The result does not change."));
+    private void Warn(string name) =>
+        damage.Add(
+            new Warning(
+                "damaged-checkpoint",
+                $"The checkpoint file {name} is damaged or missing, so its work falls back to the previous checkpoint and is done "
+                    + "again. The result does not change."
+            )
+        );
 }

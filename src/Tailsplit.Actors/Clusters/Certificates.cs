@@ -19,7 +19,11 @@ internal sealed record Certificates(X509Certificate2 Authority, X509Certificate2
         using var nodeKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(ValidYears));
 
-        var request = new CertificateRequest($"CN=Tailsplit cluster {RandomNumberGenerator.GetHexString(12)}", authorityKey, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=Tailsplit cluster {RandomNumberGenerator.GetHexString(12)}",
+            authorityKey,
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(0));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         using var authority = request.CreateSelfSigned(from, until);
@@ -48,7 +52,9 @@ internal sealed record Certificates(X509Certificate2 Authority, X509Certificate2
         var key = Path.Combine(folder, KeyFile);
         if (!OperatingSystem.IsWindows() && (File.GetUnixFileMode(key) & ~(OwnerOnly | UnixFileMode.UserExecute)) != 0)
         {
-            throw new ProblemException($"{key}: other users have access to this key, and with it could run programs on the workers. Run 'chmod 600' on it.");
+            throw new ProblemException(
+                $"{key}: other users have access to this key, and with it could run programs on the workers. Run 'chmod 600' on it."
+            );
         }
 
         try
@@ -57,14 +63,20 @@ internal sealed record Certificates(X509Certificate2 Authority, X509Certificate2
             var node = X509Certificate2.CreateFromPemFile(Path.Combine(folder, NodeFile), key);
             var certificates = new Certificates(
                 X509Certificate2.CreateFromPem(File.ReadAllText(Path.Combine(folder, AuthorityFile))),
-                OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(node.Export(X509ContentType.Pkcs12), null) : node);
+                OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(node.Export(X509ContentType.Pkcs12), null) : node
+            );
             return certificates.Trusts(node)
                 ? certificates
-                : throw new ProblemException($"{folder}: {NodeFile} has expired or was not signed by {AuthorityFile}. Copy the whole folder again, or make a new one with 'tailsplit cluster init'.");
+                : throw new ProblemException(
+                    $"{folder}: {NodeFile} has expired or was not signed by {AuthorityFile}. Copy the whole folder again, "
+                        + "or make a new one with 'tailsplit cluster init'."
+                );
         }
         catch (Exception fault) when (fault is CryptographicException or ArgumentException)
         {
-            throw new ProblemException($"{folder}: the certificates or the key are damaged: {fault.Message} Make a new folder with 'tailsplit cluster init'.");
+            throw new ProblemException(
+                $"{folder}: the certificates or the key are damaged: {fault.Message} Make a new folder with 'tailsplit cluster init'."
+            );
         }
     }
 

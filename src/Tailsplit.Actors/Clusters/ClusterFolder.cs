@@ -18,9 +18,16 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
     {
         var colon = coordinator.LastIndexOf(':');
         var host = coordinator[..Math.Max(0, colon)];
-        if (!int.TryParse(coordinator[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out var port) || !IsAddress(host, port) || (host.Contains(':') && host[0] != '['))
+        if (
+            !int.TryParse(coordinator[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+            || !IsAddress(host, port)
+            || (host.Contains(':') && host[0] != '[')
+        )
         {
-            throw new ProblemException($"--coordinator: '{coordinator}' is no address that workers could call. Give HOST:PORT, such as node01:7400, with a port from 1 to 65535.");
+            throw new ProblemException(
+                $"--coordinator: '{coordinator}' is no address that workers could call. Give HOST:PORT, such as node01:7400, "
+                    + $"with a port from 1 to 65535."
+            );
         }
 
         if (string.IsNullOrWhiteSpace(folder))
@@ -30,7 +37,10 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
 
         if (Array.Find(Contents, name => Path.Exists(Path.Combine(folder, name))) is { } taken)
         {
-            throw new ProblemException($"{folder}: it has a {taken} already, and new certificates would shut out its workers. Choose another folder, or edit the address in {SettingsFile}.");
+            throw new ProblemException(
+                $"{folder}: it has a {taken} already, and new certificates would shut out its workers. Choose another folder, "
+                    + $"or edit the address in {SettingsFile}."
+            );
         }
 
         try
@@ -40,9 +50,13 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
                 : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             Certificates.Create(folder);
             using var template = new StreamReader(typeof(ClusterFolder).Assembly.GetManifestResourceStream(SettingsFile)!);
-            File.WriteAllText(Path.Combine(folder, SettingsFile), template.ReadToEnd()
-                .Replace("host = \"127.0.0.1\"", $"host = \"{host.Trim('[', ']')}\"", StringComparison.Ordinal)
-                .Replace("port = 7400", $"port = {port}", StringComparison.Ordinal));
+            File.WriteAllText(
+                Path.Combine(folder, SettingsFile),
+                template
+                    .ReadToEnd()
+                    .Replace("host = \"127.0.0.1\"", $"host = \"{host.Trim('[', ']')}\"", StringComparison.Ordinal)
+                    .Replace("port = 7400", $"port = {port}", StringComparison.Ordinal)
+            );
         }
         catch (Exception fault) when (Files.IsFault(fault))
         {
@@ -55,7 +69,10 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
     {
         if (Array.Find(Contents, name => !File.Exists(Path.Combine(folder, name))) is { } missing)
         {
-            throw new ProblemException($"{folder}: this is no cluster folder: it has no {missing}. Make one with 'tailsplit cluster init DIR --coordinator HOST:PORT'.");
+            throw new ProblemException(
+                $"{folder}: this is no cluster folder: it has no {missing}. Make one with 'tailsplit cluster init DIR "
+                    + "--coordinator HOST:PORT'."
+            );
         }
 
         var path = Path.Combine(folder, SettingsFile);
@@ -65,7 +82,9 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
             var (host, port) = (settings.GetString("tailsplit.coordinator.host", ""), settings.GetInt("tailsplit.coordinator.port"));
             return IsAddress(host, port)
                 ? new ClusterFolder(path, settings, host, port, Certificates.Load(folder))
-                : throw new ProblemException($"{path}: tailsplit.coordinator needs a host that workers can call, and a port from 1 to 65535.");
+                : throw new ProblemException(
+                    $"{path}: tailsplit.coordinator needs a host that workers can call, and a port from 1 to 65535."
+                );
         }
         catch (Exception fault) when (fault is not ProblemException)
         {
@@ -76,7 +95,8 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
 
     /// <summary>Whether other nodes could call this name. A wildcard address can only be listened on.</summary>
     public static bool IsHost(string host) =>
-        Uri.CheckHostName(host) != UriHostNameType.Unknown && !(IPAddress.TryParse(host, out var address) && (address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)));
+        Uri.CheckHostName(host) != UriHostNameType.Unknown
+        && !(IPAddress.TryParse(host, out var address) && (address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)));
 
     private static bool IsAddress(string host, int port) => IsHost(host) && port is > 0 and <= IPEndPoint.MaxPort;
 }

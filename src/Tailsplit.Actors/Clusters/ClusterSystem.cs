@@ -13,9 +13,10 @@ internal static class ClusterSystem
     public const string WorkerRole = "worker";
 
     /// <summary>Nodes work together only if this is equal. Akka carries it, so it reaches a node that cannot read our messages.</summary>
-    public static string Version => $"{Engine.Release}-engine{Engine.Version}";
+    public static string Version => $"{Versions.Release}-engine{Versions.Engine}";
 
-    public static Address CoordinatorOf(ClusterFolder cluster) => new("akka.ssl.tcp", LocalSystem.Name, Bracketed(cluster.Host), cluster.Port);
+    public static Address CoordinatorOf(ClusterFolder cluster) =>
+        new("akka.ssl.tcp", LocalSystem.Name, Bracketed(cluster.Host), cluster.Port);
 
     /// <param name="cluster">The settings and certificates.</param>
     /// <param name="identity">Who the node is and where it listens.</param>
@@ -24,16 +25,21 @@ internal static class ClusterSystem
     /// <exception cref="ProblemException">The port or a setting is unusable.</exception>
     public static ActorSystem Start(ClusterFolder cluster, Identity identity, Action refused, Action ending)
     {
-        var tls = new DotNettySslSetup(cluster.Certificates.Node, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
-        {
-            var trusted = cluster.Certificates.Trusts(peer);
-            if (!trusted)
+        var tls = new DotNettySslSetup(
+            cluster.Certificates.Node,
+            suppressValidation: false,
+            requireMutualAuthentication: true,
+            (peer, _, _, _, _) =>
             {
-                refused();
-            }
+                var trusted = cluster.Certificates.Trusts(peer);
+                if (!trusted)
+                {
+                    refused();
+                }
 
-            return trusted;
-        });
+                return trusted;
+            }
+        );
         try
         {
             var settings = Fixed(identity, Listenable(identity)).WithFallback(cluster.Settings).WithFallback(Defaults);
@@ -43,66 +49,78 @@ internal static class ClusterSystem
         }
         catch (Exception fault)
         {
-            throw new ProblemException(fault.GetBaseException() is SocketException socket
-                ? $"cannot listen on {identity.Bind}:{identity.Port}: {socket.Message}. " + (socket.SocketErrorCode == SocketError.AddressAlreadyInUse
-                    ? $"Stop whatever has the port, or change it in {cluster.SettingsPath}."
-                    : $"It must be an address of this machine: see {(identity.Role == WorkerRole ? "--host" : cluster.SettingsPath)}.")
-                : $"{cluster.SettingsPath}: these settings cannot be used: {fault.GetBaseException().Message}");
+            throw new ProblemException(
+                fault.GetBaseException() is SocketException socket
+                    ? $"cannot listen on {identity.Bind}:{identity.Port}: {socket.Message}. "
+                        + (
+                            socket.SocketErrorCode == SocketError.AddressAlreadyInUse
+                                ? $"Stop whatever has the port, or change it in {cluster.SettingsPath}."
+                                : "It must be an address of this machine: see "
+                                    + $"{(identity.Role == WorkerRole ? "--host" : cluster.SettingsPath)}."
+                        )
+                    : $"{cluster.SettingsPath}: these settings cannot be used: {fault.GetBaseException().Message}"
+            );
         }
     }
 
     /// <summary>The user's file may change these.</summary>
-    private static string Defaults => """
-        akka.cluster {
-          failure-detector.acceptable-heartbeat-pause = 10s
-          retry-unsuccessful-join-after = 3s
-          unreachable-nodes-reaper-interval = 250ms
-          log-info = off
-        }
-        akka.remote {
-          flush-wait-on-shutdown = 200ms
-          log-remote-lifecycle-events = off
-        }
-        """;
+    private static string Defaults =>
+        """
+            akka.cluster {
+              failure-detector.acceptable-heartbeat-pause = 10s
+              retry-unsuccessful-join-after = 3s
+              unreachable-nodes-reaper-interval = 250ms
+              log-info = off
+            }
+            akka.remote {
+              flush-wait-on-shutdown = 200ms
+              log-remote-lifecycle-events = off
+            }
+            """;
 
     /// <summary>The user's file cannot change these.</summary>
     /// <remarks>
     /// There is no split-brain resolver: the coordinator alone downs workers, and a worker that loses it starts afresh.
     /// On Linux tcp-reuse-addr would let two coordinators share a port.
     /// </remarks>
-    private static Config Fixed(Identity identity, IPAddress bind) => ConfigurationFactory.ParseString($$"""
-        {{LocalSystem.Hocon}}
-        akka.coordinated-shutdown.run-by-actor-system-terminate = off
-        akka.actor {
-          provider = cluster
-          serializers {
-            json = "{{typeof(RefusingSerializer).FullName}}, Tailsplit.Actors"
-            packet = "{{typeof(PacketSerializer).FullName}}, Tailsplit.Actors"
-          }
-          serialization-bindings { "{{typeof(Packet).FullName}}, Tailsplit.Actors" = packet }
-          serialization-settings.allow-unregistered-types = false
-        }
-        akka.cluster {
-          roles = [{{identity.Role}}]
-          app-version = "{{identity.Version}}"
-          seed-nodes = []
-          downing-provider-class = ""
-          run-coordinated-shutdown-when-down = off
-        }
-        akka.remote {
-          untrusted-mode = on
-          trusted-selection-paths = ["/system/cluster/core/daemon", "/system/cluster/heartbeatReceiver", "/system/remote-watcher", "/user/{{Post.Name}}"]
-          enabled-transports = ["akka.remote.dot-netty.tcp"]
-          dot-netty.tcp {
-            enable-ssl = true
-            hostname = "{{bind}}"
-            public-hostname = "{{Bracketed(identity.Host)}}"
-            port = {{identity.Port}}
-            tcp-reuse-addr = off
-            maximum-frame-size = {{Packet.FrameBytes}}b
-          }
-        }
-        """);
+    private static Config Fixed(Identity identity, IPAddress bind) =>
+        ConfigurationFactory.ParseString(
+            $$"""
+            {{LocalSystem.Hocon}}
+            akka.coordinated-shutdown.run-by-actor-system-terminate = off
+            akka.actor {
+              provider = cluster
+              serializers {
+                json = "{{typeof(RefusingSerializer).FullName}}, Tailsplit.Actors"
+                packet = "{{typeof(PacketSerializer).FullName}}, Tailsplit.Actors"
+              }
+              serialization-bindings { "{{typeof(Packet).FullName}}, Tailsplit.Actors" = packet }
+              serialization-settings.allow-unregistered-types = false
+            }
+            akka.cluster {
+              roles = [{{identity.Role}}]
+              app-version = "{{identity.Version}}"
+              seed-nodes = []
+              downing-provider-class = ""
+              run-coordinated-shutdown-when-down = off
+            }
+            akka.remote {
+              untrusted-mode = on
+              trusted-selection-paths = [
+                "/system/cluster/core/daemon", "/system/cluster/heartbeatReceiver", "/system/remote-watcher",
+                "/user/{{Endpoint.Name}}"]
+              enabled-transports = ["akka.remote.dot-netty.tcp"]
+              dot-netty.tcp {
+                enable-ssl = true
+                hostname = "{{bind}}"
+                public-hostname = "{{Bracketed(identity.Host)}}"
+                port = {{identity.Port}}
+                tcp-reuse-addr = off
+                maximum-frame-size = {{Packet.FrameBytes}}b
+              }
+            }
+            """
+        );
 
     private static string Bracketed(string host) => host.Contains(':') && host[0] != '[' ? $"[{host}]" : host;
 
@@ -117,7 +135,8 @@ internal static class ClusterSystem
 
     /// <summary>Prefers IPv4, as Akka does when it dials.</summary>
     public static IPAddress Resolve(string host) =>
-        Dns.GetHostAddresses(host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork) ?? throw new SocketException((int)SocketError.HostNotFound);
+        Dns.GetHostAddresses(host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork)
+        ?? throw new SocketException((int)SocketError.HostNotFound);
 
     /// <summary>A node's role and version, the name that others call it by, and where it listens.</summary>
     public sealed record Identity(string Role, string Version, string Host, string Bind, int Port);

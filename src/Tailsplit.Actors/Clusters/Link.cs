@@ -26,7 +26,15 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
         for (var start = 0; start < bytes.Length; start += Packet.MostBytes)
         {
             var length = Math.Min(Packet.MostBytes, bytes.Length - start);
-            unsent.Enqueue(new Packet(self, peer, start + length == bytes.Length ? PacketKind.LastPart : PacketKind.Part, sent++, bytes.AsMemory(start, length)));
+            unsent.Enqueue(
+                new Packet(
+                    self,
+                    peer,
+                    start + length == bytes.Length ? PacketKind.LastPart : PacketKind.Part,
+                    sent++,
+                    bytes.AsMemory(start, length)
+                )
+            );
         }
 
         Pump();

@@ -46,7 +46,13 @@ internal sealed class PacketSerializer(ExtendedActorSystem actors) : Serializer(
     public override object FromBinary(byte[] bytes, Type type)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
-        return new Packet(reader.ReadString(), reader.ReadString(), (PacketKind)reader.ReadByte(), reader.ReadInt64(), bytes.AsMemory((int)reader.BaseStream.Position));
+        return new Packet(
+            reader.ReadString(),
+            reader.ReadString(),
+            (PacketKind)reader.ReadByte(),
+            reader.ReadInt64(),
+            bytes.AsMemory((int)reader.BaseStream.Position)
+        );
     }
 }
 
@@ -55,9 +61,7 @@ internal sealed class RefusingSerializer(ExtendedActorSystem actors) : Serialize
 {
     /// <summary>Akka hands over the settings of the serialiser that this one replaces.</summary>
     public RefusingSerializer(ExtendedActorSystem actors, Akka.Configuration.Config _)
-        : this(actors)
-    {
-    }
+        : this(actors) { }
 
     public override int Identifier => 1;
 
@@ -65,5 +69,6 @@ internal sealed class RefusingSerializer(ExtendedActorSystem actors) : Serialize
 
     public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType()} has no serialiser of its own.");
 
-    public override object FromBinary(byte[] bytes, Type type) => throw new SerializationException("Messages without a serialiser of their own are refused.");
+    public override object FromBinary(byte[] bytes, Type type) =>
+        throw new SerializationException("Messages without a serialiser of their own are refused.");
 }

@@ -5,9 +5,13 @@ using Serilog;
 
 namespace Tailsplit.Actors.Clusters;
 
-/// <summary>A worker's life: wait for a coordinator, work for it, and wait again. Each time it is a new actor system, and so a new node.</summary>
+/// <summary>
+/// A worker's life: wait for a coordinator, work for it, and wait again. Each time it is a new actor system, and so a new node.
+/// </summary>
 /// <param name="Folder">The cluster's folder.</param>
-/// <param name="Host">The name that other nodes call this one by; if null, the address of the interface that leads to the coordinator.</param>
+/// <param name="Host">
+/// The name that other nodes call this one by; if null, the address of the interface that leads to the coordinator.
+/// </param>
 /// <param name="Threads">Compute threads; one for each core if null.</param>
 /// <param name="Notify">Told what happens, a line at a time and on any thread.</param>
 internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, Action<string> Notify)
@@ -34,7 +38,8 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
         var cluster = ClusterFolder.Load(Folder);
         using var log = Logs.Create(null, Notify);
         log.Information("Waiting for the coordinator at {Host:l}:{Port}.", cluster.Host, cluster.Port);
-        for (string? before = null; !cancellation.IsCancellationRequested;)
+        string? before = null;
+        while (!cancellation.IsCancellationRequested)
         {
             var (why, mayRecur) = (Host ?? OwnAddress(cluster)) is { } host
                 ? await ServeAsync(cluster, host, log, cancellation).ConfigureAwait(false)
@@ -65,19 +70,37 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
         }
     }
 
-    private async Task<(string Why, bool MayRecur)> ServeAsync(ClusterFolder cluster, string host, ILogger log, CancellationToken cancellation)
+    private async Task<(string Why, bool MayRecur)> ServeAsync(
+        ClusterFolder cluster,
+        string host,
+        ILogger log,
+        CancellationToken cancellation
+    )
     {
-        var (over, parting) = (new CancellationTokenSource(), new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously));
-        var identity = new ClusterSystem.Identity(ClusterSystem.WorkerRole, Version, host, host, cluster.Settings.GetInt("tailsplit.worker.port"));
+        var (over, parting) = (
+            new CancellationTokenSource(),
+            new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
+        var identity = new ClusterSystem.Identity(
+            ClusterSystem.WorkerRole,
+            Version,
+            host,
+            host,
+            cluster.Settings.GetInt("tailsplit.worker.port")
+        );
         var metStranger = false;
         var system = ClusterSystem.Start(cluster, identity, () => metStranger = true, over.Cancel);
         var (coordinator, threads) = (ClusterSystem.CoordinatorOf(cluster), Threads ?? Environment.ProcessorCount);
-        var post = system.ActorOf(Props.Create(() => new WorkerPost(coordinator, threads, Version, log, parting, over.Token)), Post.Name);
+        var endpoint = system.ActorOf(
+            Props.Create(() => new WorkerEndpoint(coordinator, threads, Version, log, parting, over.Token)),
+            Endpoint.Name
+        );
         try
         {
             await Task.WhenAny(parting.Task, system.WhenTerminated).WaitAsync(cancellation).ConfigureAwait(false);
             return parting.Task.IsCompleted ? (await parting.Task.ConfigureAwait(false), false)
-                : metStranger ? ("The node that answered has another cluster's certificate: is this the coordinator's cluster folder?", true)
+                : metStranger
+                    ? ("The node that answered has another cluster's certificate: is this the coordinator's cluster folder?", true)
                 : ("A TLS handshake failed: is that the coordinator's port?", true);
         }
         catch (OperationCanceledException)
@@ -88,7 +111,7 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
         {
             if (!over.IsCancellationRequested)
             {
-                await Task.WhenAny(post.Ask(new WorkerPost.Leave(), Rest, CancellationToken.None)).ConfigureAwait(false);
+                await Task.WhenAny(endpoint.Ask(new WorkerEndpoint.Leave(), Rest, CancellationToken.None)).ConfigureAwait(false);
             }
 
             await Task.WhenAny(system.Terminate(), Task.Delay(LongestShutdown, CancellationToken.None)).ConfigureAwait(false);

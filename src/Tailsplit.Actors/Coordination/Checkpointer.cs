@@ -20,7 +20,13 @@ internal sealed class Checkpointer(Run run, Ledger ledger)
 
     public void Add(SnapshotSaved saved)
     {
-        run.Log.Debug("Saving {Job:l} after {Calls} calls in {File:l} took {Seconds} s", saved.Job.ToString(), saved.Calls, saved.File, saved.Seconds);
+        run.Log.Debug(
+            "Saving {Job:l} after {Calls} calls in {File:l} took {Seconds} s",
+            saved.Job.ToString(),
+            saved.Calls,
+            saved.File,
+            saved.Seconds
+        );
         ledger.AddSnapshot(saved.Job, saved.File);
         (snapshotSeconds, hasNews) = (snapshotSeconds + saved.Seconds, true);
 
@@ -41,15 +47,22 @@ internal sealed class Checkpointer(Run run, Ledger ledger)
 
         writing.GetAwaiter().GetResult();
         var due = run.Elapsed - last >= (campaign.CheckpointEvery ?? SnapshotInterval(activity));
-        if (run.Elapsed - lastCommit >= (campaign.CheckpointEvery ?? Usual) || hasNews || (ledger.Design is not null && !savedDesign && run.Elapsed > ProgressMeter.StatusEvery))
+        if (
+            run.Elapsed - lastCommit >= (campaign.CheckpointEvery ?? Usual)
+            || hasNews
+            || (ledger.Design is not null && !savedDesign && run.Elapsed > ProgressMeter.StatusEvery)
+        )
         {
             var (checkpoint, started) = (ledger.TakeCheckpoint(run.Seconds), Stopwatch.GetTimestamp());
             (hasNews, savedDesign, lastCommit) = (false, checkpoint.Design is not null, run.Elapsed);
-            writing = campaign.CommitAsync(checkpoint, () => run.Log.Debug(
-                "Checkpoint of {Jobs} more jobs and {Snapshots} in progress took {Seconds} s",
-                checkpoint.Finished.Count,
-                checkpoint.Snapshots.Length,
-                Stopwatch.GetElapsedTime(started).TotalSeconds));
+            writing = campaign.CommitAsync(checkpoint, () =>
+                run.Log.Debug(
+                    "Checkpoint of {Jobs} more jobs and {Snapshots} in progress took {Seconds} s",
+                    checkpoint.Finished.Count,
+                    checkpoint.Snapshots.Length,
+                    Stopwatch.GetElapsedTime(started).TotalSeconds
+                )
+            );
         }
 
         if (due)
@@ -63,7 +76,8 @@ internal sealed class Checkpointer(Run run, Ledger ledger)
     /// <summary>Until populations of this size have been saved once, the time that it takes is guessed from their size.</summary>
     private TimeSpan SnapshotInterval(Dispatcher.Activity activity)
     {
-        var guess = activity.Bytes > 2 * snapshotBytes ? activity.Bytes / (activity.Workers > 0 ? WireBytesPerSecond : DiskBytesPerSecond) : 0;
+        var guess =
+            activity.Bytes > 2 * snapshotBytes ? activity.Bytes / (activity.Workers > 0 ? WireBytesPerSecond : DiskBytesPerSecond) : 0;
         return TimeSpan.FromSeconds(Math.Max(Usual.TotalSeconds, Math.Max(guess, snapshotSeconds) / MostShareOfTime));
     }
 }

@@ -1,15 +1,21 @@
 using Akka.Actor;
 using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors.Coordination;
 
 /// <summary>Takes a run through the pilot's rounds and the replicates. It decides when to checkpoint and when enough is done.</summary>
 /// <remarks>The ending is true when the run is complete or stopped, and false if the actor system went first.</remarks>
 internal sealed class Coordinator(
-    Run run, Venue venue, Ledger ledger, Func<ITrials, Task<Design?>> reasoning, IProgress<RunProgress>? progress, TaskCompletionSource<bool> ending)
-    : UntypedActor, IWithTimers
+    Run run,
+    ActorHost host,
+    Ledger ledger,
+    Func<ITrials, Task<Design?>> reasoning,
+    IProgress<RunProgress>? progress,
+    TaskCompletionSource<bool> ending
+) : UntypedActor, IWithTimers
 {
     private static readonly TimeSpan TickEvery = TimeSpan.FromMilliseconds(100);
 
@@ -31,19 +37,20 @@ internal sealed class Coordinator(
 
     protected override void PreStart()
     {
-        var post = venue.Connect(run);
-        dispatcher = Context.ActorOf(Props.Create(() => new Dispatcher(run, venue.Name, post)), "dispatcher");
+        var endpoint = host.Connect(run);
+        dispatcher = Context.ActorOf(Props.Create(() => new Dispatcher(run, host.Name, endpoint)), "dispatcher");
         Timers.StartPeriodicTimer(nameof(Dispatcher.Tick), new Dispatcher.Tick(), TickEvery);
         Self.Tell(new Start());
     }
 
     protected override void PostStop() => ending.TrySetResult(false);
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(failure =>
-    {
-        Fail(failure);
-        return Directive.Stop;
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(failure =>
+        {
+            Fail(failure);
+            return Directive.Stop;
+        });
 
     protected override void OnReceive(object message)
     {
@@ -65,16 +72,16 @@ internal sealed class Coordinator(
         switch (message)
         {
             case Start when ledger.Design is null:
-                Context.ActorOf(Props.Create(() => new Pilot(reasoning, run.Over)), "pilot");
+                Context.ActorOf(Props.Create(() => new PilotActor(reasoning, run.Over)), "pilot");
                 break;
             case Start:
                 Open(JobName.Replicates, [ledger.Design.Plan!]);
                 break;
-            case Pilot.RunTrials trials:
+            case PilotActor.RunTrials trials:
                 trialsAsker = Sender;
                 Open(trials.Round, trials.Plans);
                 break;
-            case Pilot.Designed designed:
+            case PilotActor.Designed designed:
                 Adopt(designed.Design);
                 break;
             case JobResult[] results:
@@ -114,7 +121,12 @@ internal sealed class Coordinator(
                 run.Log.Information("{Forecast:l}", forecast);
             }
 
-            run.Log.Debug("The pilot chose {Method} with {Particles} particles, in {Steps} steps", design.Method, design.Plan?.Particles, design.Pilot.ModelSteps);
+            run.Log.Debug(
+                "The pilot chose {Method} with {Particles} particles, in {Steps} steps",
+                design.Method,
+                design.Plan?.Particles,
+                design.Pilot.ModelSteps
+            );
             run.Traffic.Record(run.Log);
         }
 
@@ -167,7 +179,10 @@ internal sealed class Coordinator(
 
     private void AdvanceTrials(Round trials, IActorRef asker)
     {
-        var outcomes = Enumerable.Range(0, trials.Plans.Count).Select(index => ledger.OutcomeOf(new JobName(trials.Number, index))).ToArray();
+        var outcomes = Enumerable
+            .Range(0, trials.Plans.Count)
+            .Select(index => ledger.OutcomeOf(new JobName(trials.Number, index)))
+            .ToArray();
         var missing = Array.FindIndex(outcomes, outcome => outcome is null);
         if (missing >= 0 && !faults.ContainsKey(missing))
         {
@@ -193,7 +208,10 @@ internal sealed class Coordinator(
         else
         {
             // Spare replicates keep the threads busy in case the estimate of how many are needed rises.
-            Want(ledger.Settings.Replicates ?? Math.Max(tally.Wanted, tally.Count + (run.Problem.IsCostly ? 1 : Math.Max(1, 2 * activity.Threads))));
+            Want(
+                ledger.Settings.Replicates
+                    ?? Math.Max(tally.Wanted, tally.Count + (run.Problem.IsCostly ? 1 : Math.Max(1, 2 * activity.Threads)))
+            );
         }
     }
 
@@ -249,7 +267,11 @@ internal sealed class Coordinator(
             stopping = true;
             run.Log.Debug("Stopping");
             dispatcher.Tell(Pause.SaveAndStop);
-            Timers.StartSingleTimer(nameof(Dispatcher.Halt), new Dispatcher.Halt(), run.Problem.IsCostly || run.Campaign is null ? TimeSpan.Zero : Grace);
+            Timers.StartSingleTimer(
+                nameof(Dispatcher.Halt),
+                new Dispatcher.Halt(),
+                run.Problem.IsCostly || run.Campaign is null ? TimeSpan.Zero : Grace
+            );
         }
     }
 

@@ -1,8 +1,8 @@
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors.Coordination;
 
@@ -72,14 +72,16 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
         }
     }
 
-    public Round OpenRound(int number, IReadOnlyList<Plan> plans) => new(
-        number,
-        plans,
-        number == JobName.Replicates ? Tally!.Count : 0,
-        held.Keys.Where(job => job.Round == number).Select(job => job.Index).ToHashSet(),
-        snapshots.ToDictionary(saved => saved.Key, saved => saved.Value.File));
+    public Round OpenRound(int number, IReadOnlyList<Plan> plans) =>
+        new(
+            number,
+            plans,
+            number == JobName.Replicates ? Tally!.Count : 0,
+            held.Keys.Where(job => job.Round == number).Select(job => job.Index).ToHashSet(),
+            snapshots.ToDictionary(saved => saved.Key, saved => saved.Value.File)
+        );
 
-    /// <summary>Hands over what is new since the last checkpoint.</summary>
+    /// <summary>Nodes over what is new since the last checkpoint.</summary>
     public Checkpoint TakeCheckpoint(double seconds)
     {
         var checkpoint = new Checkpoint(Design, unsaved, IsComplete ? [] : [.. snapshots.Values], snapshotFiles, seconds);
@@ -89,20 +91,22 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
 
     public Result ToResult(RunStatus status, double seconds)
     {
-        var result = Tally?.ToResult(status, seconds) ?? new Result
-        {
-            Status = status,
-            Method = settings.Name ?? "auto",
-            Seed = settings.Seed!.Value,
-            Title = problem.Title,
-            ModelSteps = held.Values.Sum(outcome => outcome.Steps),
-            Seconds = seconds,
-            Message = "The pilot has not finished, so there is no estimate yet.",
-        };
+        var result = Tally?.ToResult(status, seconds)
+            ?? new Result
+            {
+                Status = status,
+                Method = settings.Name ?? "auto",
+                Seed = settings.Seed!.Value,
+                Title = problem.Title,
+                ModelSteps = held.Values.Sum(outcome => outcome.Steps),
+                Seconds = seconds,
+                Message = "The pilot has not finished, so there is no estimate yet.",
+            };
         return Damage.Count == 0 ? result : result with { Warnings = [.. result.Warnings, .. Damage] };
     }
 
-    private bool IsOpen(JobName job) => !held.ContainsKey(job) && (job.Round == JobName.Replicates ? job.Index >= (Tally?.Count ?? 0) : Design is null);
+    private bool IsOpen(JobName job) =>
+        !held.ContainsKey(job) && (job.Round == JobName.Replicates ? job.Index >= (Tally?.Count ?? 0) : Design is null);
 
     private void Drain()
     {

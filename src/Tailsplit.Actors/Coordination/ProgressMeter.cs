@@ -25,7 +25,10 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
         var statusDue = run.Campaign is not null && now >= nextStatus;
 
         // Summing up whenever the count has doubled costs little in all, and keeps an early estimate from lingering.
-        if ((now >= nextSummary || count > 2 * sofar?.Replicates.Count) && (statusDue || (progress is not null && count > (sofar?.Replicates.Count ?? 0))))
+        if (
+            (now >= nextSummary || count > 2 * sofar?.Replicates.Count)
+            && (statusDue || (progress is not null && count > (sofar?.Replicates.Count ?? 0)))
+        )
         {
             var isFirst = sofar?.Estimate is null;
             sofar = ledger.ToResult(RunStatus.Running, run.Seconds);
@@ -36,27 +39,37 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
             }
 
             // The first summary's time is mostly compilation.
-            nextSummary = isFirst ? now : now + TimeSpan.FromTicks(Math.Min(RestFactor * (run.Elapsed - now).Ticks, 10 * TimeSpan.TicksPerSecond));
+            nextSummary = isFirst
+                ? now
+                : now + TimeSpan.FromTicks(Math.Min(RestFactor * (run.Elapsed - now).Ticks, 10 * TimeSpan.TicksPerSecond));
         }
 
         int? expected = ledger.Tally is { } tally ? Math.Max(count, tally.Wanted) : null;
         firstSeen ??= expected is null || activity.IsWaiting ? null : (now, count);
-        progress?.Report(new RunProgress
-        {
-            Phase = stopping ? RunPhase.Stopping : ledger.Design is null ? RunPhase.Pilot : RunPhase.Replicates,
-            Method = ledger.Design?.Method,
-            Level = activity.Level,
-            Replicates = count,
-            ExpectedReplicates = expected,
-            Estimate = sofar?.Estimate,
-            Interval = sofar?.Interval,
-            RelativeError = sofar?.RelativeError,
-            Workers = activity.Workers,
-            Threads = activity.Threads,
-            TimeLeft = firstSeen is { } first && count > first.Count && !activity.IsWaiting
-                ? TimeSpan.FromSeconds(Math.Min((now - first.At).TotalSeconds * (expected!.Value - count) / (count - first.Count), int.MaxValue))
-                : null,
-            Note = Note(activity),
-        });
+        progress?.Report(
+            new RunProgress
+            {
+                Phase =
+                    stopping ? RunPhase.Stopping
+                    : ledger.Design is null ? RunPhase.Pilot
+                    : RunPhase.Replicates,
+                Method = ledger.Design?.Method,
+                Level = activity.Level,
+                Replicates = count,
+                ExpectedReplicates = expected,
+                Estimate = sofar?.Estimate,
+                Interval = sofar?.Interval,
+                RelativeError = sofar?.RelativeError,
+                Workers = activity.Workers,
+                Threads = activity.Threads,
+                TimeLeft =
+                    firstSeen is { } first && count > first.Count && !activity.IsWaiting
+                        ? TimeSpan.FromSeconds(
+                            Math.Min((now - first.At).TotalSeconds * (expected!.Value - count) / (count - first.Count), int.MaxValue)
+                        )
+                        : null,
+                Note = Note(activity),
+            }
+        );
     }
 }

@@ -1,19 +1,18 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
 /// <summary>One try at a job whose shards live on the nodes: who holds each shard, and what is left of the stage in hand.</summary>
-internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pace pace)
+internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool pool, Pace pace)
 {
     private const double WireBytesPerSecond = 25e6;
     private const double RoundTripSeconds = 0.002;
-    private readonly Dictionary<ShardName, Hand> holders = [];
+    private readonly Dictionary<ShardName, PoolNode> holders = [];
     private readonly Dictionary<ShardName, int> readers = [];
-    private readonly Dictionary<Hand, LinkedList<int>> waiting = [];
+    private readonly Dictionary<PoolNode, LinkedList<int>> waiting = [];
     private readonly Dictionary<Type, double> secondsPerShard = [];
     private RunStage stage = new(number, 0, [], null);
     private ShardReport?[] reports = [];
@@ -66,33 +65,41 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
         foreach (var shard in Enumerable.Range(0, reports.Length).Where(shard => next.Commands[shard] is not null))
         {
             var sources = SourcesOf(shard);
-            var home = sources.Length == 0 ? crew.HomeOf(shard, reports.Length) : holders[sources.MaxBy(source => source.Brood?.Take)!.Shard];
+            var home =
+                sources.Length == 0 ? pool.HomeOf(shard, reports.Length) : holders[sources.MaxBy(source => source.Offspring?.Take)!.Shard];
             waiting.TryAdd(home, []);
             waiting[home].AddLast(shard);
-            foreach (var source in sources.Where(source => source.Brood is not null))
+            foreach (var source in sources.Where(source => source.Offspring is not null))
             {
                 readers[source.Shard] = readers.GetValueOrDefault(source.Shard) + 1;
             }
         }
 
-        Release(holders.Keys.Where(shard => shard.Generation == next.Generation ? shard.Index >= reports.Length : !readers.ContainsKey(shard)));
+        Release(
+            holders.Keys.Where(shard => shard.Generation == next.Generation ? shard.Index >= reports.Length : !readers.ContainsKey(shard))
+        );
         AnswerIfQuiet();
     }
 
     /// <summary>Orders work on shards whose particles are on this node already.</summary>
-    public bool TryGive(Hand hand) => !Draining && waiting.TryGetValue(hand, out var queue) && queue.Count > 0 && Order(hand, queue, fromEnd: false);
+    public bool TryGive(PoolNode member) =>
+        !Draining && waiting.TryGetValue(member, out var queue) && queue.Count > 0 && Order(member, queue, fromEnd: false);
 
     /// <summary>Moves shards from a busy node to an idle one, if they would wait longer than the move takes.</summary>
-    public bool TrySteal(Hand thief)
+    public bool TrySteal(PoolNode thief)
     {
-        var (victim, queue) = waiting.Where(other => other.Value.Count > 0 && !other.Key.HasIdleThread).DefaultIfEmpty().MaxBy(other => other.Value?.Count);
+        var (victim, queue) = waiting
+            .Where(other => other.Value.Count > 0 && !other.Key.HasIdleThread)
+            .DefaultIfEmpty()
+            .MaxBy(other => other.Value?.Count);
         if (Draining || victim is null)
         {
             return false;
         }
 
         var wait = victim.OldestSeconds + (queue.Count * (SecondsFor(queue.Last!.Value) ?? 0) / victim.Threads);
-        var move = SourcesOf(queue.Last.Value).Length == 0 ? 0 : RoundTripSeconds + (pace.Bytes(plan) / pace.Shards(plan) / WireBytesPerSecond);
+        var move =
+            SourcesOf(queue.Last.Value).Length == 0 ? 0 : RoundTripSeconds + (pace.Bytes(plan) / pace.Shards(plan) / WireBytesPerSecond);
         return wait >= move && Order(thief, queue, fromEnd: true);
     }
 
@@ -100,7 +107,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
     {
         if (!IsRuined(sender))
         {
-            crew.Order(holders[shard], new Export(shard), reply => Relay(reply, sender));
+            pool.Order(holders[shard], new Export(shard), reply => Relay(reply, sender));
         }
     }
 
@@ -108,12 +115,12 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
     {
         if (!IsRuined(sender))
         {
-            var home = holders[import.Shard] = crew.HomeOf(import.Position, import.Count);
-            crew.Order(home, new Import(import.Shard, import.Bytes), reply => Relay(reply, sender));
+            var home = holders[import.Shard] = pool.HomeOf(import.Position, import.Count);
+            pool.Order(home, new Import(import.Shard, import.Bytes), reply => Relay(reply, sender));
         }
     }
 
-    public bool DependsOn(Hand hand) => holders.ContainsValue(hand) || waiting.GetValueOrDefault(hand)?.Count > 0;
+    public bool DependsOn(PoolNode member) => holders.ContainsValue(member) || waiting.GetValueOrDefault(member)?.Count > 0;
 
     /// <summary>Frees the shards, and fails whatever the job is asking for now or asks for later.</summary>
     public void End(Exception cause)
@@ -123,7 +130,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
             ruin = cause;
             waiting.Clear();
             holders.Clear();
-            crew.TellAll(new Drop(number));
+            pool.TellAll(new Drop(number));
             asker?.Tell(new Status.Failure(cause));
             asker = null;
         }
@@ -154,11 +161,12 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
 
     private double? SecondsFor(int shard) => secondsPerShard.TryGetValue(KindOf(shard), out var seconds) ? seconds : null;
 
-    private Type KindOf(int shard) => stage.Commands[shard] switch
-    {
-        Advance { Goal: { } goal } => goal.GetType(),
-        var command => command!.GetType(),
-    };
+    private Type KindOf(int shard) =>
+        stage.Commands[shard] switch
+        {
+            Advance { Goal: { } goal } => goal.GetType(),
+            var command => command!.GetType(),
+        };
 
     private Source[] SourcesOf(int shard)
     {
@@ -168,26 +176,32 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
             : Array.ConvertAll(stage.Pieces?.ElementAtOrDefault(shard) ?? [], piece =>
             {
                 var parent = new ShardName(number, stage.Generation - 1, piece.Source);
-                return new Source(holders[parent].Name, parent, piece.Brood);
+                return new Source(holders[parent].Name, parent, piece.Offspring);
             });
     }
 
-    private bool Order(Hand hand, LinkedList<int> queue, bool fromEnd)
+    private bool Order(PoolNode member, LinkedList<int> queue, bool fromEnd)
     {
-        var tasks = new ShardTask[fromEnd || !crew.SendsAhead ? 1 : Pace.BatchSize(SecondsFor(queue.First!.Value), queue.Count, hand.Threads)];
+        var tasks = new ShardTask[
+            fromEnd || !pool.SendsAhead ? 1 : Pace.BatchSize(SecondsFor(queue.First!.Value), queue.Count, member.Threads)
+        ];
         for (var task = 0; task < tasks.Length; task++)
         {
             var entry = (fromEnd ? queue.Last : queue.First)!;
             queue.Remove(entry);
-            tasks[task] = new ShardTask(new ShardName(number, stage.Generation, entry.Value), SourcesOf(entry.Value), stage.Commands[entry.Value]!);
+            tasks[task] = new ShardTask(
+                new ShardName(number, stage.Generation, entry.Value),
+                SourcesOf(entry.Value),
+                stage.Commands[entry.Value]!
+            );
         }
 
         outstanding++;
-        crew.Order(hand, new RunShards(plan.Scoring, tasks), reply => Settle(hand, tasks, reply));
+        pool.Order(member, new RunShards(plan.Scoring, tasks), reply => Settle(member, tasks, reply));
         return true;
     }
 
-    private void Settle(Hand hand, ShardTask[] tasks, Reply reply)
+    private void Settle(PoolNode member, ShardTask[] tasks, Reply reply)
     {
         outstanding--;
         if (reply is not ShardsDone done || ruin is not null)
@@ -201,12 +215,15 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
         secondsPerShard[KindOf(first)] = ((SecondsFor(first) ?? (done.Seconds / tasks.Length)) + (done.Seconds / tasks.Length)) / 2;
 
         // Parents go as soon as their last child is made, so the old population shrinks as the new one grows.
-        Release(tasks.SelectMany(task => task.Sources)
-            .Where(source => source.Brood is null ? source.Node != hand.Name : --readers[source.Shard] == 0)
-            .Select(source => source.Shard));
+        Release(
+            tasks
+                .SelectMany(task => task.Sources)
+                .Where(source => source.Offspring is null ? source.Node != member.Name : --readers[source.Shard] == 0)
+                .Select(source => source.Shard)
+        );
         foreach (var (task, report) in tasks.Zip(done.Reports))
         {
-            (holders[task.Shard], reports[task.Shard.Index]) = (hand, report);
+            (holders[task.Shard], reports[task.Shard.Index]) = (member, report);
         }
 
         AnswerIfQuiet();
@@ -216,7 +233,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, Crew crew, Pac
     {
         foreach (var held in shards.ToArray().GroupBy(shard => holders[shard]).ToArray())
         {
-            crew.Tell(held.Key, new Release([.. held]));
+            pool.Tell(held.Key, new Release([.. held]));
             foreach (var shard in held)
             {
                 holders.Remove(shard);

@@ -1,5 +1,5 @@
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -9,7 +9,13 @@ namespace Tailsplit.Actors.Dispatch;
 /// <param name="First">The lowest index without an outcome.</param>
 /// <param name="Finished">Higher indices that have one.</param>
 /// <param name="Snapshots">The files of jobs that were in progress.</param>
-internal sealed record Round(int Number, IReadOnlyList<Plan> Plans, int First, IReadOnlySet<int> Finished, IReadOnlyDictionary<JobName, string> Snapshots);
+internal sealed record Round(
+    int Number,
+    IReadOnlyList<Plan> Plans,
+    int First,
+    IReadOnlySet<int> Finished,
+    IReadOnlyDictionary<JobName, string> Snapshots
+);
 
 /// <summary>The jobs of a round that nobody has in hand, lowest index first.</summary>
 internal sealed class Backlog(Round round)

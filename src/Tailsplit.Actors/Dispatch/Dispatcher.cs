@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -15,7 +14,7 @@ internal sealed class Dispatcher : UntypedActor
     private readonly Run run;
     private readonly string name;
     private readonly IActorRef node;
-    private readonly Crew crew;
+    private readonly WorkerPool pool;
     private readonly Pace pace;
     private readonly WholeJobs wholeJobs;
     private Backlog? backlog;
@@ -24,23 +23,26 @@ internal sealed class Dispatcher : UntypedActor
     private bool started;
     private bool stopping;
 
-    public Dispatcher(Run run, string name, IActorRef post)
+    public Dispatcher(Run run, string name, IActorRef endpoint)
     {
         (this.run, this.name) = (run, name);
         var (assignment, threads) = (new Assignment(run.Problem, run.Seed, run.Campaign?.Folder), run.Options.LocalThreads);
-        node = Context.ActorOf(Props.Create(() => new Node(name, assignment, threads, post, run.Over)), "node");
-        crew = new Crew((to, body) => (to == name ? node : post).Tell(new Mail(name, to, body))) { SendsAhead = !run.Problem.IsCostly };
+        node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, threads, endpoint, run.Over)), "node");
+        pool = new WorkerPool((to, body) => (to == name ? node : endpoint).Tell(new Mail(name, to, body)))
+        {
+            SendsAhead = !run.Problem.IsCostly,
+        };
         pace = new Pace(run);
-        wholeJobs = new WholeJobs(crew, pace, results => coordinator.Tell(results));
+        wholeJobs = new WholeJobs(pool, pace, results => coordinator.Tell(results));
         if (threads > 0)
         {
-            crew.Add(name, threads);
+            pool.Add(name, threads);
         }
 
-        post.Tell(new Attach(node));
+        endpoint.Tell(new Attach(node));
     }
 
-    private int Workers => crew.Hands.Count(hand => hand.Name != name);
+    private int Workers => pool.Nodes.Count(member => member.Name != name);
 
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Escalate);
 
@@ -49,7 +51,7 @@ internal sealed class Dispatcher : UntypedActor
         switch (message)
         {
             case Mail { Body: Reply reply }:
-                crew.Settle(reply);
+                pool.Settle(reply);
                 break;
             case AttemptRequest request:
                 Serve(request);
@@ -77,13 +79,13 @@ internal sealed class Dispatcher : UntypedActor
                 CancelUnsaved();
                 break;
             case Joined joined:
-                crew.Add(joined.Name, joined.Threads);
+                pool.Add(joined.Name, joined.Threads);
                 break;
-            case Node.Unreachable gone:
+            case WorkerNode.Unreachable gone:
                 Lose(gone.Name);
                 node.Tell(gone);
                 break;
-            case Tick when crew.HasIdleThread && crew.Hands.Count > 1:
+            case Tick when pool.HasIdleThread && pool.Nodes.Count > 1:
                 wholeJobs.RepeatOverdue();
                 break;
         }
@@ -100,42 +102,47 @@ internal sealed class Dispatcher : UntypedActor
             return;
         }
 
-        while (crew.Hands.Where(hand => hand.HasRoom).OrderBy(hand => hand.Load).Any(hand => TryFeed(hand, backlog)))
-        {
-        }
+        while (pool.Nodes.Where(member => member.HasRoom).OrderBy(member => member.Load).Any(member => TryFeed(member, backlog))) { }
 
-        for (starved &= crew.HasIdleThread; backlog.Peek() is { } job && IsSpread(job) && HasRoomFor(backlog.PlanOf(job), starved); starved = false)
+        for (
+            starved &= pool.HasIdleThread;
+            backlog.Peek() is { } job && IsSpread(job) && HasRoomFor(backlog.PlanOf(job), starved);
+            starved = false
+        )
         {
             backlog.Take(job);
-            Start(new Attempt(++lastAttempt, job, backlog.PlanOf(job), crew, pace), backlog);
+            Start(new Attempt(++lastAttempt, job, backlog.PlanOf(job), pool, pace), backlog);
         }
     }
 
-    private bool TryFeed(Hand hand, Backlog jobs)
+    private bool TryFeed(PoolNode member, Backlog jobs)
     {
-        if (attempts.Exists(attempt => attempt.TryGive(hand)))
+        if (attempts.Exists(attempt => attempt.TryGive(member)))
         {
             return true;
         }
 
         if (jobs.Peek() is { } job && !IsSpread(job))
         {
-            wholeJobs.Start(hand, jobs, jobs.PlanOf(job));
+            wholeJobs.Start(member, jobs, jobs.PlanOf(job));
             return true;
         }
 
-        return hand.HasIdleThread && attempts.Exists(attempt => attempt.TrySteal(hand));
+        return member.HasIdleThread && attempts.Exists(attempt => attempt.TrySteal(member));
     }
 
-    private bool IsSpread(JobName job) => backlog!.Snapshots.ContainsKey(job)
-        || (run.Options.Spreads?.Invoke(job) ?? pace.ShouldSpread(backlog.PlanOf(job), backlog.Count, crew.Threads));
+    private bool IsSpread(JobName job) =>
+        backlog!.Snapshots.ContainsKey(job)
+        || (run.Options.Spreads?.Invoke(job) ?? pace.ShouldSpread(backlog.PlanOf(job), backlog.Count, pool.Threads));
 
-    /// <summary>Enough jobs to give every thread a shard, one more to fill the gaps between stages, and more still while threads stay idle.</summary>
+    /// <summary>
+    /// Enough jobs to give every thread a shard, one more to fill the gaps between stages, and more still while threads stay idle.
+    /// </summary>
     private bool HasRoomFor(Plan plan, bool starved)
     {
-        var enough = starved ? crew.Threads : (int)Math.Ceiling((double)crew.Threads / pace.Shards(plan));
+        var enough = starved ? pool.Threads : (int)Math.Ceiling((double)pool.Threads / pace.Shards(plan));
         var bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)) + pace.Bytes(plan);
-        return crew.Threads > 0 && (attempts.Count == 0 || (attempts.Count <= enough && bytes <= BytesPerNode * crew.Hands.Count));
+        return pool.Threads > 0 && (attempts.Count == 0 || (attempts.Count <= enough && bytes <= BytesPerNode * pool.Nodes.Count));
     }
 
     private void Start(Attempt attempt, Backlog jobs)
@@ -143,10 +150,12 @@ internal sealed class Dispatcher : UntypedActor
         attempts.Add(attempt);
         attempts.Sort((one, other) => one.Job.Index.CompareTo(other.Job.Index));
         var (host, snapshot) = (new SpreadShardHost(run, Self, attempt.Job, attempt.Number), jobs.Snapshots.GetValueOrDefault(attempt.Job));
-        Task.Run(() => host.RunJobAsync(attempt.Plan, snapshot)).PipeTo(
-            Self,
-            success: outcome => new AttemptEnded(attempt, jobs, outcome, null),
-            failure: cause => new AttemptEnded(attempt, jobs, null, cause));
+        Task.Run(() => host.RunJobAsync(attempt.Plan, snapshot))
+            .PipeTo(
+                Self,
+                success: outcome => new AttemptEnded(attempt, jobs, outcome, null),
+                failure: cause => new AttemptEnded(attempt, jobs, null, cause)
+            );
     }
 
     private void Serve(AttemptRequest request)
@@ -194,10 +203,12 @@ internal sealed class Dispatcher : UntypedActor
 
     private void Lose(string lost)
     {
-        if (crew.Hands.FirstOrDefault(hand => hand.Name == lost) is { } hand)
+        if (pool.Nodes.FirstOrDefault(member => member.Name == lost) is { } member)
         {
-            crew.Remove(hand);
-            attempts.FindAll(attempt => crew.Threads == 0 || attempt.DependsOn(hand)).ForEach(attempt => attempt.End(new ShardsLostException()));
+            pool.Remove(member);
+            attempts
+                .FindAll(attempt => pool.Threads == 0 || attempt.DependsOn(member))
+                .ForEach(attempt => attempt.End(new ShardsLostException()));
         }
     }
 
@@ -216,7 +227,14 @@ internal sealed class Dispatcher : UntypedActor
 
     private void Report()
     {
-        var now = new Activity(Workers, crew.Threads, !started || crew.Threads == 0, attempts.FirstOrDefault()?.Level, stopping && attempts.Count == 0, stopping && crew.IsIdle)
+        var now = new Activity(
+            Workers,
+            pool.Threads,
+            !started || pool.Threads == 0,
+            attempts.FirstOrDefault()?.Level,
+            stopping && attempts.Count == 0,
+            stopping && pool.IsIdle
+        )
         {
             Bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)),
         };

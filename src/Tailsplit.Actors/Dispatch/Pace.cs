@@ -1,4 +1,4 @@
-using Tailsplit.Methods;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -26,7 +26,10 @@ internal sealed class Pace(Run run)
     public int Shards(Plan plan) => Math.Max(1, (int)Math.Ceiling((double)plan.Particles / run.Problem.ShardSize));
 
     /// <summary>One thread's time for a job, if there is anything to judge by.</summary>
-    public double? Seconds(Plan plan) => ReferenceEquals(plan, measured) ? secondsPerJob : plan.ExpectedSteps > 0 ? plan.ExpectedSteps * secondsPerStep : null;
+    public double? Seconds(Plan plan) =>
+        ReferenceEquals(plan, measured) ? secondsPerJob
+        : plan.ExpectedSteps > 0 ? plan.ExpectedSteps * secondsPerStep
+        : null;
 
     public void Record(Plan plan, int jobs, long steps, double seconds)
     {
@@ -38,11 +41,13 @@ internal sealed class Pace(Run run)
     public bool ShouldSpread(Plan plan, int waiting, int threads)
     {
         var wouldLeaveThreadsIdle = Shards(plan) > 1 && waiting < threads;
-        return run.Problem.IsCostly || Bytes(plan) > LargestWholeBytes || Seconds(plan) switch
-        {
-            // A job of unknown length may be long, and a run that has lasted a while will not notice the messages.
-            null => Shards(plan) > 1 || run.Seconds > LongestWholeSeconds,
-            var seconds => seconds > (wouldLeaveThreadsIdle ? ShortestSharedSeconds : LongestWholeSeconds),
-        };
+        return run.Problem.IsCostly
+            || Bytes(plan) > LargestWholeBytes
+            || Seconds(plan) switch
+            {
+                // A job of unknown length may be long, and a run that has lasted a while will not notice the messages.
+                null => Shards(plan) > 1 || run.Seconds > LongestWholeSeconds,
+                var seconds => seconds > (wouldLeaveThreadsIdle ? ShortestSharedSeconds : LongestWholeSeconds),
+            };
     }
 }

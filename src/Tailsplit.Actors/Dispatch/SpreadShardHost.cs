@@ -2,8 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -32,7 +31,9 @@ internal enum Pause
 /// <summary>A node left with some of the job's particles, so the job must start again from its last snapshot.</summary>
 internal sealed class ShardsLostException() : Exception("A worker left with some of the shards.");
 
-/// <summary>Runs a job's method in the coordinator's process, with its shards on the nodes. It keeps the journal that a snapshot needs.</summary>
+/// <summary>
+/// Runs a job's method in the coordinator's process, with its shards on the nodes. It keeps the journal that a snapshot needs.
+/// </summary>
 internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName name, int attempt) : IShardHost
 {
     private List<ShardReport[]> journal = [];
@@ -67,11 +68,17 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
         unfinished = null;
         do
         {
-            var paused = await AskAsync<StagePaused>(new RunStage(attempt, generation, [.. commands.Select((command, shard) => reports[shard] is null ? command : null)], building));
+            var paused = await AskAsync<StagePaused>(
+                new RunStage(
+                    attempt,
+                    generation,
+                    [.. commands.Select((command, shard) => reports[shard] is null ? command : null)],
+                    building
+                )
+            );
             reports = [.. reports.Zip(paused.Reports, (earlier, now) => earlier ?? now)];
             await PauseAsync(paused, reports);
-        }
-        while (Array.Exists(reports, report => report is null));
+        } while (Array.Exists(reports, report => report is null));
 
         if (SnapshotKeeper is not null)
         {
@@ -100,9 +107,9 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
         if (paused.Pause != Pause.None && SnapshotKeeper is { } campaign)
         {
             var started = Stopwatch.GetTimestamp();
-            var file = await campaign.SaveSnapshotAsync(
-                new Snapshot(journal, reports, paused.Shards),
-                async shard => (await AskAsync<Exported>(new ExportShard(shard))).Bytes);
+            var file = await campaign.SaveSnapshotAsync(new Snapshot(journal, reports, paused.Shards), async shard =>
+                (await AskAsync<Exported>(new ExportShard(shard))).Bytes
+            );
             dispatcher.Tell(new SnapshotSaved(name, file, journal.Count, Stopwatch.GetElapsedTime(started).TotalSeconds));
         }
 
@@ -117,7 +124,8 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
         try
         {
             var snapshot = await run.Campaign!.LoadSnapshotAsync(file, (shard, bytes, position, count) =>
-                AskAsync<Imported>(new ImportShard(shard with { Attempt = attempt }, bytes, position, count)));
+                AskAsync<Imported>(new ImportShard(shard with { Attempt = attempt }, bytes, position, count))
+            );
             (journal, unfinished) = ([.. snapshot.Journal], snapshot.Unfinished);
             run.Log.Debug("{Job:l} goes on from {File}, after {Calls} calls", name.ToString(), file, journal.Count);
         }

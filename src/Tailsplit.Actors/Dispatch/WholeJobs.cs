@@ -1,21 +1,25 @@
 using System.Diagnostics;
 using Tailsplit.Actors.Workers;
-using Tailsplit.Methods;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;
 
 /// <summary>Short jobs, which run from start to end on one worker, several to an order.</summary>
-internal sealed class WholeJobs(Crew crew, Pace pace, Action<JobResult[]> finish)
+internal sealed class WholeJobs(WorkerPool pool, Pace pace, Action<JobResult[]> finish)
 {
     private const double LeastOverdueSeconds = 1;
     private const double OverdueFactor = 5;
     private readonly HashSet<Batch> running = [];
 
-    public void Start(Hand hand, Backlog backlog, Plan plan)
+    public void Start(PoolNode member, Backlog backlog, Plan plan)
     {
-        var batch = new Batch(backlog, backlog.TakeBatch(plan, Pace.BatchSize(pace.Seconds(plan), backlog.Count, crew.Threads)), Stopwatch.GetTimestamp());
+        var batch = new Batch(
+            backlog,
+            backlog.TakeBatch(plan, Pace.BatchSize(pace.Seconds(plan), backlog.Count, pool.Threads)),
+            Stopwatch.GetTimestamp()
+        );
         running.Add(batch);
-        crew.Order(hand, new RunJobs(plan, batch.Jobs), reply =>
+        pool.Order(member, new RunJobs(plan, batch.Jobs), reply =>
         {
             var isOnlyCopy = running.Remove(batch);
             switch (reply)
@@ -47,11 +51,12 @@ internal sealed class WholeJobs(Crew crew, Pace pace, Action<JobResult[]> finish
     public void Cancel()
     {
         running.Clear();
-        crew.TellAll(new Drop(null));
+        pool.TellAll(new Drop(null));
     }
 
     private bool IsOverdue(Batch batch) =>
-        Stopwatch.GetElapsedTime(batch.Sent).TotalSeconds > LeastOverdueSeconds + (OverdueFactor * batch.Jobs.Length * pace.Seconds(batch.Backlog.PlanOf(batch.Jobs[0])));
+        Stopwatch.GetElapsedTime(batch.Sent).TotalSeconds
+        > LeastOverdueSeconds + (OverdueFactor * batch.Jobs.Length * pace.Seconds(batch.Backlog.PlanOf(batch.Jobs[0])));
 
     private sealed record Batch(Backlog Backlog, JobName[] Jobs, long Sent);
 }

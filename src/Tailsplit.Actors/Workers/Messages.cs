@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
-using Tailsplit.Methods;
-using Tailsplit.Problems;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Workers;
 
@@ -96,19 +95,20 @@ internal readonly record struct ShardName(int Attempt, int Generation, int Index
 /// <summary>Joins the sources into the shard, which is empty without any, and runs the command on it.</summary>
 internal sealed record ShardTask(ShardName Shard, Source[] Sources, ShardCommand Command);
 
-/// <summary>Some children of a shard on a node or, without a brood, the shard itself.</summary>
-internal sealed record Source(string Node, ShardName Shard, Brood? Brood);
+/// <summary>Some children of a shard on a node or, without a offspring, the shard itself.</summary>
+internal sealed record Source(string Node, ShardName Shard, Offspring? Offspring);
 
 /// <summary>An exception as data.</summary>
 internal sealed record Fault(string Message, bool IsBadInput = false)
 {
-    public static Fault From(Exception exception) => exception switch
-    {
-        ProblemException => new(exception.Message, IsBadInput: true),
-        SimulationException => new(exception.Message),
-        OutOfMemoryException => new("out of memory. Use fewer particles, or spread them over more workers."),
-        _ => new($"internal error: {exception}"),
-    };
+    public static Fault From(Exception exception) =>
+        exception switch
+        {
+            ProblemException => new(exception.Message, IsBadInput: true),
+            SimulationException => new(exception.Message),
+            OutOfMemoryException => new("out of memory. Use fewer particles, or spread them over more workers."),
+            _ => new($"internal error: {exception}"),
+        };
 
     public Exception ToException() => IsBadInput ? new ProblemException(Message) : new SimulationException(Message);
 }

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Akka.Actor;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Workers;
 
@@ -59,9 +58,10 @@ internal sealed class Worker(Assignment assignment) : UntypedActor
         for (var task = 0; task < inputs.Length; task++)
         {
             cancellation.ThrowIfCancellationRequested();
-            blocks[task] = inputs[task].Length == 0
-                ? new Block(model.Width, 0)
-                : Reshuffle.Join(Array.ConvertAll(inputs[task], input => input.Brood?.Breed(input.Block) ?? input.Block));
+            blocks[task] =
+                inputs[task].Length == 0
+                    ? new Block(model.Width, 0)
+                    : Resampler.Join(Array.ConvertAll(inputs[task], input => input.Offspring?.Breed(input.Block) ?? input.Block));
             reports[task] = order.Tasks[task].Command.Run(model, blocks[task], cancellation);
         }
 
@@ -96,8 +96,8 @@ internal sealed class Worker(Assignment assignment) : UntypedActor
     /// <summary>An order with the blocks of each of its tasks. It never leaves the process.</summary>
     public sealed record Compute(Order Order, Input[][] Inputs, CancellationToken Cancellation);
 
-    /// <summary>A block that is handed over or, with a brood, lent to be read: nothing changes a shard that has children.</summary>
-    public sealed record Input(Block Block, Brood? Brood = null);
+    /// <summary>A block that is handed over or, with a offspring, lent to be read: nothing changes a shard that has children.</summary>
+    public sealed record Input(Block Block, Offspring? Offspring = null);
 
     /// <summary>The reply, and the tasks' shards handed back.</summary>
     public sealed record Computed(Reply Reply, Block[] Blocks);

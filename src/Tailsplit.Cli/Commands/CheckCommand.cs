@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Tailsplit.Cli.Flags;
 using Tailsplit.Cli.Output;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Cli.Commands;
 
@@ -13,7 +14,8 @@ internal static class CheckCommand
             "check",
             "Validate a problem, and say what was understood.",
             "tailsplit check p.toml",
-            "tailsplit check p.toml --set level=14 --method fixed-effort");
+            "tailsplit check p.toml --set level=14 --method fixed-effort"
+        );
         var (file, method, json) = (new ProblemFlags(command), new MethodFlags(command), Flag.Json());
         command.Add(json);
         command.SetAction(parsed =>
@@ -23,7 +25,7 @@ internal static class CheckCommand
             if (problem.IsCostly)
             {
                 using var signals = new StopSignals();
-                outline.Trial = Models.ProgramTrial.Run(problem, signals.Token);
+                outline.Trial = ProgramTrial.Run(problem, signals.Token);
             }
 
             terminal.Print(parsed.GetValue(json) ? outline.ToJson() : outline.ToText(terminal.HasColour), isSafe: true);

@@ -11,17 +11,24 @@ internal static class ClusterCommand
     public static Command Create(Terminal terminal)
     {
         var folder = new Argument<string>("DIR") { Description = "Where the files go. Whoever can read them can join the cluster." };
-        var coordinator = new Option<string>("--coordinator") { HelpName = "HOST:PORT", Description = "Where workers will call the coordinator.", Required = true };
+        var coordinator = new Option<string>("--coordinator")
+        {
+            HelpName = "HOST:PORT",
+            Description = "Where workers will call the coordinator.",
+            Required = true,
+        };
         var init = new ExplainedCommand("init", "Write a cluster's config and certificates.", Example) { folder, coordinator };
         init.SetAction(parsed =>
         {
             var path = parsed.GetRequiredValue(folder);
             ClusterFolder.Create(path, parsed.GetRequiredValue(coordinator));
-            terminal.Print($"""
+            terminal.Print(
+                $"""
                 Wrote the cluster's files to {path}. Every node needs that folder.
                   On each worker:      {Shell.Line("worker", "--cluster", path)}
                   On the coordinator:  {Shell.Line("run", "FILE", "--cluster", path)}
-                """);
+                """
+            );
         });
         return new ExplainedCommand("cluster", "Set up a cluster.", Example) { init };
     }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Tailsplit.Cli.Output;
 using Tailsplit.Formulas;
-using Tailsplit.Problems;
+using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Cli.Commands;
 
@@ -12,16 +12,27 @@ internal static class ExampleCommand
     public static Command Create(Terminal terminal)
     {
         var name = new Argument<string?>("NAME") { Description = "The example to print.", Arity = ArgumentArity.ZeroOrOne };
-        var command = new ExplainedCommand("example", "List the built-in examples, or print one.", "tailsplit example", "tailsplit example sinr > p.toml") { name };
+        var command = new ExplainedCommand(
+            "example",
+            "List the built-in examples, or print one.",
+            "tailsplit example",
+            "tailsplit example sinr > p.toml"
+        )
+        {
+            name,
+        };
         command.SetAction(parsed => terminal.Print(parsed.GetValue(name) is { } wanted ? Text(wanted).TrimEnd() : List()));
         return command;
     }
 
     private static string[] Names() =>
-    [
-        .. typeof(ExampleCommand).Assembly.GetManifestResourceNames().Where(name => name.EndsWith(Extension, StringComparison.Ordinal))
-            .Select(name => name[..^Extension.Length]).Order(StringComparer.Ordinal),
-    ];
+        [
+            .. typeof(ExampleCommand)
+                .Assembly.GetManifestResourceNames()
+                .Where(name => name.EndsWith(Extension, StringComparison.Ordinal))
+                .Select(name => name[..^Extension.Length])
+                .Order(StringComparer.Ordinal),
+        ];
 
     private static string List()
     {
@@ -37,8 +48,12 @@ internal static class ExampleCommand
     private static string Text(string wanted)
     {
         var name = wanted.ToLowerInvariant().Replace(Extension, "", StringComparison.Ordinal);
-        using var reader = new StreamReader(typeof(ExampleCommand).Assembly.GetManifestResourceStream(name + Extension)
-            ?? throw new ProblemException($"there is no example '{wanted}'.{Place.Suggest(name, Names())} 'tailsplit example' lists them."));
+        using var reader = new StreamReader(
+            typeof(ExampleCommand).Assembly.GetManifestResourceStream(name + Extension)
+                ?? throw new ProblemException(
+                    $"there is no example '{wanted}'.{Place.Suggest(name, Names())} 'tailsplit example' lists them."
+                )
+        );
         return reader.ReadToEnd();
     }
 }

@@ -12,19 +12,27 @@ internal static class ResumeCommand
             "resume",
             "Go on with a campaign, or take it to a finer precision.",
             "tailsplit resume tailsplit-runs/p-1",
-            "tailsplit resume tailsplit-runs/p-1 --relative-error 0.005");
+            "tailsplit resume tailsplit-runs/p-1 --relative-error 0.005"
+        );
         var (campaign, json) = (Flag.Campaign(), Flag.Json());
         var (method, where) = (new MethodFlags(command, "relative_error", "replicates"), new RunFlags(command));
         command.Add(campaign);
         command.Add(json);
-        command.SetAction(async (parsed, _) =>
-        {
-            using var signals = new StopSignals();
-            var folder = parsed.GetRequiredValue(campaign);
-            var options = where.Read(parsed) with { Method = method.Read(parsed), Command = Shell.Line(["resume", folder, .. method.Words(parsed)]) };
-            return await new Sitting(terminal, folder, parsed.GetValue(json))
-                .RunAsync(progress => Simulation.ResumeAsync(folder, options with { Notify = progress.Notify }, progress, signals.Token));
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                using var signals = new StopSignals();
+                var folder = parsed.GetRequiredValue(campaign);
+                var options = where.Read(parsed) with
+                {
+                    Method = method.Read(parsed),
+                    Command = Shell.Line(["resume", folder, .. method.Words(parsed)]),
+                };
+                return await new RunCommandContext(terminal, folder, parsed.GetValue(json)).RunAsync(progress =>
+                    Simulation.ResumeAsync(folder, options with { Notify = progress.Notify }, progress, signals.Token)
+                );
+            }
+        );
         return command;
     }
 }

@@ -9,7 +9,15 @@ internal static class StatusCommand
     public static Command Create(Terminal terminal)
     {
         var (campaign, json) = (Flag.Campaign(), Flag.Json());
-        var command = new ExplainedCommand("status", "Show a campaign's progress and its estimate so far.", "tailsplit status tailsplit-runs/p-1") { campaign, json };
+        var command = new ExplainedCommand(
+            "status",
+            "Show a campaign's progress and its estimate so far.",
+            "tailsplit status tailsplit-runs/p-1"
+        )
+        {
+            campaign,
+            json,
+        };
         command.SetAction(parsed =>
         {
             var result = Simulation.Status(parsed.GetRequiredValue(campaign));

@@ -9,15 +9,40 @@ internal static class WorkerCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var cluster = new Option<string>("--cluster") { HelpName = "DIR", Description = "The folder that 'cluster init' wrote.", Required = true };
-        var host = new Option<string>("--host") { HelpName = "H", Description = "The name that other nodes call this one by. Default: its address on the way to the coordinator." };
-        var threads = Flag.Threads();
-        var command = new ExplainedCommand("worker", "Compute for a cluster's coordinator until stopped.", "tailsplit worker --cluster cluster") { cluster, host, threads };
-        command.SetAction(async (parsed, _) =>
+        var cluster = new Option<string>("--cluster")
         {
-            using var signals = new StopSignals();
-            await new WorkerProcess(parsed.GetRequiredValue(cluster), parsed.GetValue(host), Flag.Whole(parsed, threads), terminal.Tell).RunAsync(signals.Token);
-        });
+            HelpName = "DIR",
+            Description = "The folder that 'cluster init' wrote.",
+            Required = true,
+        };
+        var host = new Option<string>("--host")
+        {
+            HelpName = "H",
+            Description = "The name that other nodes call this one by. Default: its address on the way to the coordinator.",
+        };
+        var threads = Flag.Threads();
+        var command = new ExplainedCommand(
+            "worker",
+            "Compute for a cluster's coordinator until stopped.",
+            "tailsplit worker --cluster cluster"
+        )
+        {
+            cluster,
+            host,
+            threads,
+        };
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                using var signals = new StopSignals();
+                await new WorkerProcess(
+                    parsed.GetRequiredValue(cluster),
+                    parsed.GetValue(host),
+                    Flag.Whole(parsed, threads),
+                    terminal.Tell
+                ).RunAsync(signals.Token);
+            }
+        );
         return command;
     }
 }

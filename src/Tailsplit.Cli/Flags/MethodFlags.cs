@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Tailsplit.Formulas;
-using Tailsplit.Problems;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;
 
@@ -22,28 +22,33 @@ internal sealed class MethodFlags
     }
 
     /// <summary>The settings that were given. Their formulas may use the problem's parameters.</summary>
-    public MethodSettings Read(ParseResult parsed, Problem? problem = null) => SettingsReader.ReadFlags(Given(parsed), problem?.Scope ?? new Scope());
+    public MethodSettings Read(ParseResult parsed, Problem? problem = null) =>
+        SettingsReader.ReadFlags(Given(parsed), problem?.Scope ?? new Scope());
 
     /// <summary>The flags that were given, each followed by its value.</summary>
-    public IEnumerable<string> Words(ParseResult parsed) => Given(parsed).SelectMany(pair => new[] { SettingsReader.FlagOf(pair.Key), pair.Value });
+    public IEnumerable<string> Words(ParseResult parsed) =>
+        Given(parsed).SelectMany(pair => new[] { SettingsReader.FlagOf(pair.Key), pair.Value });
 
-    private static (string Value, string Description) Describe(string key) => key switch
-    {
-        "name" => ("M", $"{string.Join(", ", SettingsReader.Methods)}. Default: auto."),
-        "relative_error" => ("E", "Run until one standard error over the estimate is this small. Default: 0.02."),
-        "replicates" => ("R", "Run exactly this many replicates instead."),
-        "particles" => ("N", "The particles in one replicate."),
-        "survival" => ("P", "The fraction of particles kept per level."),
-        "levels" => ("LIST", "Rising importance values, such as 2,4,6."),
-        "times" => ("LIST", "Rising splitting times for qms."),
-        "splits" => ("LIST", "One splitting factor, or one for each level."),
-        "successes" => ("N", "The successes per level of fixed-successes."),
-        "pilot" => ("CURVE", "What the qms pilot fits: survival, gpd or linear."),
-        "resampling" => ("HOW", "balanced or multinomial."),
-        "seed" => ("S", "Fixes every digit. Default: random, and reported."),
-        _ => ("VALUE", $"The [method] table's {key}."),
-    };
+    private static (string Value, string Description) Describe(string key) =>
+        key switch
+        {
+            "name" => ("M", $"{string.Join(", ", SettingsReader.Methods)}. Default: auto."),
+            "relative_error" => ("E", "Run until one standard error over the estimate is this small. Default: 0.02."),
+            "replicates" => ("R", "Run exactly this many replicates instead."),
+            "particles" => ("N", "The particles in one replicate."),
+            "survival" => ("P", "The fraction of particles kept per level."),
+            "levels" => ("LIST", "Rising importance values, such as 2,4,6."),
+            "times" => ("LIST", "Rising splitting times for qms."),
+            "splits" => ("LIST", "One splitting factor, or one for each level."),
+            "successes" => ("N", "The successes per level of fixed-successes."),
+            "pilot" => ("CURVE", "What the qms pilot fits: survival, gpd or linear."),
+            "resampling" => ("HOW", "balanced or multinomial."),
+            "seed" => ("S", "Fixes every digit. Default: random, and reported."),
+            _ => ("VALUE", $"The [method] table's {key}."),
+        };
 
     private IEnumerable<KeyValuePair<string, string>> Given(ParseResult parsed) =>
-        flags.Where(each => parsed.GetValue(each.Flag) is not null).Select(each => KeyValuePair.Create(each.Key, parsed.GetValue(each.Flag)!));
+        flags
+            .Where(each => parsed.GetValue(each.Flag) is not null)
+            .Select(each => KeyValuePair.Create(each.Key, parsed.GetValue(each.Flag)!));
 }

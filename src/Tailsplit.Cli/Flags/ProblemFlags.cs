@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Tailsplit.Formulas;
-using Tailsplit.Problems;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;
 
@@ -8,8 +8,17 @@ namespace Tailsplit.Cli.Flags;
 internal sealed class ProblemFlags
 {
     private readonly Argument<string> file = new("FILE") { Description = "The problem file." };
-    private readonly Option<string[]> set = new("--set") { HelpName = "NAME=VALUE", Description = "Replace a parameter. May be repeated.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> importance = new("--importance") { HelpName = "F", Description = "A formula that grows towards the target, or learn, or conformal." };
+    private readonly Option<string[]> set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Replace a parameter. May be repeated.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> importance = new("--importance")
+    {
+        HelpName = "F",
+        Description = "A formula that grows towards the target, or learn, or conformal.",
+    };
 
     public ProblemFlags(Command command)
     {
@@ -34,16 +43,20 @@ internal sealed class ProblemFlags
             }
         }
 
-        return Problem.SourceOf(parsed.GetRequiredValue(file)) with { Parameters = parameters.Count > 0 ? parameters : null, Importance = parsed.GetValue(importance) };
+        return Problem.SourceOf(parsed.GetRequiredValue(file)) with
+        {
+            Parameters = parameters.Count > 0 ? parameters : null,
+            Importance = parsed.GetValue(importance),
+        };
     }
 
     public Problem Load(ParseResult parsed) => Problem.From(Source(parsed));
 
     /// <summary>The file and these flags, as they were given.</summary>
     public IEnumerable<string> Words(ParseResult parsed) =>
-    [
-        parsed.GetRequiredValue(file),
-        .. (parsed.GetValue(set) ?? []).SelectMany(text => new[] { set.Name, text }),
-        .. parsed.GetValue(importance) is { } formula ? [importance.Name, formula] : Array.Empty<string>(),
-    ];
+        [
+            parsed.GetRequiredValue(file),
+            .. (parsed.GetValue(set) ?? []).SelectMany(text => new[] { set.Name, text }),
+            .. parsed.GetValue(importance) is { } formula ? [importance.Name, formula] : Array.Empty<string>(),
+        ];
 }

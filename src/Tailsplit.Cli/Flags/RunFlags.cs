@@ -6,10 +6,26 @@ namespace Tailsplit.Cli.Flags;
 internal sealed class RunFlags
 {
     private readonly Option<string> threads = Flag.Threads();
-    private readonly Option<string> maxTime = new("--max-time") { HelpName = "D", Description = "Stop after this long, such as 90s or 11h30m, and exit with 75." };
-    private readonly Option<string> checkpointEvery = new("--checkpoint-every") { HelpName = "D", Description = "The time between checkpoints. Default: 60s." };
-    private readonly Option<string> cluster = new("--cluster") { HelpName = "DIR", Description = "Take workers from the cluster that 'cluster init' wrote to DIR." };
-    private readonly Option<string> workers = new("--workers") { HelpName = "N", Description = "Wait for N remote workers before starting." };
+    private readonly Option<string> maxTime = new("--max-time")
+    {
+        HelpName = "D",
+        Description = "Stop after this long, such as 90s or 11h30m, and exit with 75.",
+    };
+    private readonly Option<string> checkpointEvery = new("--checkpoint-every")
+    {
+        HelpName = "D",
+        Description = "The time between checkpoints. Default: 60s.",
+    };
+    private readonly Option<string> cluster = new("--cluster")
+    {
+        HelpName = "DIR",
+        Description = "Take workers from the cluster that 'cluster init' wrote to DIR.",
+    };
+    private readonly Option<string> workers = new("--workers")
+    {
+        HelpName = "N",
+        Description = "Wait for N remote workers before starting.",
+    };
 
     /// <param name="command">Gets the flags.</param>
     /// <param name="keepsCampaign">If not, it takes only the threads and the time limit.</param>

@@ -12,27 +12,35 @@ internal static class LiveView
     /// <param name="body">Is given a way to write a line above the view, and a way to redraw it.</param>
     public static Task ShowAsync(Terminal terminal, Func<Action<string>, Action<RunProgress, TimeSpan>, Task> body)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new Screen(terminal.Error),
-            Ansi = AnsiSupport.Yes,
-            Interactive = InteractionSupport.Yes,
-            ColorSystem = terminal.AllowsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
-        return console.Live(Text.Empty).AutoClear(true).StartAsync(view =>
-        {
-            // A process that is killed could not show the cursor again.
-            console.Cursor.Show();
-            return body(notice => console.WriteLine(Terminal.Harmless(notice)), (progress, elapsed) => view.UpdateTarget(Render(progress, elapsed)));
-        });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new Screen(terminal.Error),
+                Ansi = AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+                ColorSystem = terminal.AllowsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
+        return console
+            .Live(Text.Empty)
+            .AutoClear(true)
+            .StartAsync(view =>
+            {
+                // A process that is killed could not show the cursor again.
+                console.Cursor.Show();
+                return body(
+                    notice => console.WriteLine(Terminal.Harmless(notice)),
+                    (progress, elapsed) => view.UpdateTarget(Render(progress, elapsed))
+                );
+            });
     }
 
     private static Paragraph Render(RunProgress progress, TimeSpan elapsed)
     {
         var spinner = Spinner.Known.Dots.Frames;
         var done = progress.ExpectedReplicates is > 0 and var all ? (int)Math.Min(BarWidth, (long)BarWidth * progress.Replicates / all) : 0;
-        string?[] pace = [Figures.Duration(elapsed.TotalSeconds), ProgressText.TimeLeft(progress), ProgressText.Crew(progress)];
+        string?[] pace = [Figures.Duration(elapsed.TotalSeconds), ProgressText.TimeLeft(progress), ProgressText.Workers(progress)];
         return new Paragraph()
             .Append($"{spinner[(int)(elapsed.TotalSeconds * 8 % spinner.Count)]} ", new Style(Color.Teal))
             .Append($"{Terminal.Harmless(progress.Note ?? ProgressText.Doing(progress))}\n")
@@ -53,8 +61,6 @@ internal static class LiveView
 
         public int Height => 24;
 
-        public void SetEncoding(Encoding encoding)
-        {
-        }
+        public void SetEncoding(Encoding encoding) { }
     }
 }

@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
+using Tailsplit.Composition;
 using Tailsplit.Formulas;
-using Tailsplit.Methods;
-using Tailsplit.Problems;
+using Tailsplit.Models;
+using Tailsplit.Models.Program;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Output;
 
@@ -12,7 +14,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
     private const int MostElements = 6;
 
     /// <summary>An external program's trial calls.</summary>
-    public Models.ProgramTrial? Trial { get; set; }
+    public ProgramTrial? Trial { get; set; }
 
     private string Method => Planner.Choose(problem, settings);
 
@@ -23,30 +25,67 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         var (question, timing) = (problem.Event, problem.Timing);
         var sheet = new Sheet(hasColour).Paragraph(problem.Title, Sheet.Tone.Strong).Gap();
         List(sheet, "Parameters", problem.Parameters.Select(parameter => $"{parameter.Key} = {Value(parameter.Value)}"));
-        List(sheet, "Random", problem.Randoms.Select(random => $"{random.Name}: {Sized(random.Size)}{random.Law}{(random.Score.Fn == Fn.MatMul ? ", correlated" : "")}"));
-        List(sheet, "State", problem.States.Where(_ => problem.Model is null).Select(state =>
-            $"{state.Name}: {Sized(state.Size)}{(state.Next is not null ? "Markov chain" : state.Noise is null ? "drift with no noise" : "drift and noise")}, " +
-            $"from {(state.Start.Values is null ? "a random start" : Value(state.Start))}"));
-        sheet.Row("Model", problem.Model is { } model ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Columns), 120)}" : null);
-        sheet.Row("Trial", Trial is null ? null : $"{Trial.Calls} calls worked. The first left a state of {Figures.Count(Trial.Bytes, "byte")} and wrote {Figures.Count(Trial.Rows, "row")}, " +
-            $"beginning {Models.Diagnosis.List(problem.Columns, Trial.FirstRow)}");
-        sheet.Row("Time", problem.Kind == EventKind.Static ? null
-            : $"steps of {Place.Number(timing.Dt)}{(timing.Substeps > 1 ? $", each of {Figures.Count(timing.Substeps, "Euler step")}" : "")}" +
-                (timing.BurnInSteps > 0 ? $", after a burn-in of {Figures.Count(timing.BurnInSteps, "step")}" : ""));
+        List(
+            sheet,
+            "Random",
+            problem.Randoms.Select(random =>
+                $"{random.Name}: {Sized(random.Size)}{random.Law}{(random.Score.Fn == Fn.MatMul ? ", correlated" : "")}"
+            )
+        );
+        List(
+            sheet,
+            "State",
+            problem
+                .States.Where(_ => problem.Model is null)
+                .Select(state =>
+                    $"{state.Name}: "
+                    + $"{Sized(state.Size)}"
+                    + $"{(state.Next is not null ? "Markov chain" : state.Noise is null ? "drift with no noise" : "drift and noise")}, "
+                    + $"from {(state.Start.Values is null ? "a random start" : Value(state.Start))}"
+                )
+        );
+        sheet.Row(
+            "Model",
+            problem.Model is { } model
+                ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Columns), 120)}"
+                : null
+        );
+        sheet.Row(
+            "Trial",
+            Trial is null
+                ? null
+                : $"{Trial.Calls} calls worked. The first left a state of {Figures.Count(Trial.Bytes, "byte")} and wrote "
+                    + $"{Figures.Count(Trial.Rows, "row")}, "
+                    + $"beginning {Diagnosis.List(problem.Columns, Trial.FirstRow)}"
+        );
+        sheet.Row(
+            "Time",
+            problem.Kind == EventKind.Static
+                ? null
+                : $"steps of {Place.Number(timing.Dt)}"
+                    + $"{(timing.Substeps > 1 ? $", each of {Figures.Count(timing.Substeps, "Euler step")}" : "")}"
+                    + (timing.BurnInSteps > 0 ? $", after a burn-in of {Figures.Count(timing.BurnInSteps, "step")}" : "")
+        );
         sheet.Row("Event", Summary.Event(question.Question));
         sheet.Row("Threshold", question.Question.Threshold is { } threshold ? Place.Number(threshold) : null);
-        sheet.Row("Importance", question.ImportanceKind switch
-        {
-            ImportanceKind.Given => question.Importance?.Text,
-            ImportanceKind.Default => null,
-            _ => question.ImportanceKind.ToString().ToLowerInvariant(),
-        });
+        sheet.Row(
+            "Importance",
+            question.ImportanceKind switch
+            {
+                ImportanceKind.Given => question.Importance?.Text,
+                ImportanceKind.Default => null,
+                _ => question.ImportanceKind.ToString().ToLowerInvariant(),
+            }
+        );
         sheet.Row("Recurrence", question.Recurrence?.Text);
         sheet.Row("Observe", Sheet.Shorten(string.Join(", ", problem.Observed.Select(each => each.Name)), 240));
         sheet.Row("Method", $"{Method}{Reason()}", tone: Sheet.Tone.Strong);
-        sheet.Row("Stops at", settings.Replicates is { } count
-            ? Figures.Count(count, "replicate")
-            : $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%");
+        sheet.Row(
+            "Stops at",
+            settings.Replicates is { } count
+                ? Figures.Count(count, "replicate")
+                : $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%"
+        );
         foreach (var warning in Trial?.Warnings ?? [])
         {
             sheet.Gap().Paragraph($"Warning: {warning.Message} [{warning.Code}]", Sheet.Tone.Strong);
@@ -55,22 +94,29 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         return sheet.Gap().Paragraph("The problem is valid.").ToString();
     }
 
-    public string ToJson() => new JsonObject
-    {
-        ["title"] = problem.Title,
-        ["kind"] = problem.Event.Question.Kind,
-        ["target"] = problem.Event.Question.Target,
-        ["method"] = Method,
-        ["warnings"] = new JsonArray([.. (Trial?.Warnings ?? []).Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message })]),
-        ["variables"] = new JsonArray([.. problem.Columns.Select(name => JsonValue.Create(name))]),
-        ["parameters"] = new JsonObject(problem.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))),
-    }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
+    public string ToJson() =>
+        new JsonObject
+        {
+            ["title"] = problem.Title,
+            ["kind"] = problem.Event.Question.Kind,
+            ["target"] = problem.Event.Question.Target,
+            ["method"] = Method,
+            ["warnings"] = new JsonArray([
+                .. (Trial?.Warnings ?? []).Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message }),
+            ]),
+            ["variables"] = new JsonArray([.. problem.Columns.Select(name => JsonValue.Create(name))]),
+            ["parameters"] = new JsonObject(
+                problem.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))
+            ),
+        }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
 
     private static JsonNode? Json(Term constant)
     {
         static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value) : null;
         static JsonNode Row(double[] values) => new JsonArray([.. values.Select(Number)]);
-        return constant.Size == 0 ? Number(constant.Values![0]) : constant.Columns == 0 ? Row(constant.Values!) : new JsonArray([.. constant.Values!.Chunk(constant.Columns).Select(Row)]);
+        return constant.Size == 0 ? Number(constant.Values![0])
+            : constant.Columns == 0 ? Row(constant.Values!)
+            : new JsonArray([.. constant.Values!.Chunk(constant.Columns).Select(Row)]);
     }
 
     private static string Sized(int size) => size == 0 ? "" : $"{size} x ";
@@ -91,11 +137,15 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         sheet.Row("", all.Count > MostListed ? $"and {all.Count - MostListed} more" : null);
     }
 
-    private string Reason() => settings.Name is not (null or "auto") ? ", as asked" : ", picked by auto" + Method switch
-    {
-        "qms" => ": the target is monotone in every variable",
-        "subset" when Planner.NotMonotoneIn(problem) is { } variable => $": the target is not proved monotone in '{variable}'",
-        "fixed-effort" when problem.IsCostly => ": it stores the fewest states",
-        _ => "",
-    };
+    private string Reason() =>
+        settings.Name is not (null or "auto")
+            ? ", as asked"
+            : ", picked by auto"
+                + Method switch
+                {
+                    "qms" => ": the target is monotone in every variable",
+                    "subset" when Planner.NotMonotoneIn(problem) is { } variable => $": the target is not proved monotone in '{variable}'",
+                    "fixed-effort" when problem.IsCostly => ": it stores the fewest states",
+                    _ => "",
+                };
 }

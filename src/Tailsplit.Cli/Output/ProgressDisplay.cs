@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace Tailsplit.Cli.Output;
 
-/// <summary>Shows a run's progress on standard error until it is disposed: redrawn in a terminal, and as occasional lines elsewhere.</summary>
+/// <summary>
+/// Shows a run's progress on standard error until it is disposed: redrawn in a terminal, and as occasional lines elsewhere.
+/// </summary>
 internal sealed class ProgressDisplay : IProgress<RunProgress>, IAsyncDisposable
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.125);
@@ -63,14 +65,13 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IAsyncDisposable
     }
 
     private Task RedrawAsync() => LiveView.ShowAsync(terminal, async (write, draw) =>
-    {
-        do
         {
-            Flush(write);
-            draw(latest, clock.Elapsed);
-        }
-        while (await GoesOnAsync(Tick));
-    });
+            do
+            {
+                Flush(write);
+                draw(latest, clock.Elapsed);
+            } while (await GoesOnAsync(Tick));
+        });
 
     /// <summary>The gaps grow, so that a log has a few lines for a minute's run and a few hundred for a day's.</summary>
     private async Task WriteLinesAsync()
@@ -85,8 +86,7 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IAsyncDisposable
                 terminal.Tell(ProgressText.Line(progress, now));
                 (due, shown) = (now + (now < LongestSilence ? now : LongestSilence), (progress.Phase, progress.Note));
             }
-        }
-        while (await GoesOnAsync(Tick));
+        } while (await GoesOnAsync(Tick));
     }
 
     private async Task<bool> GoesOnAsync(TimeSpan pause) => await Task.WhenAny(over.Task, Task.Delay(pause)) != over.Task;

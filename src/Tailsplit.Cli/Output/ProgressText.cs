@@ -6,7 +6,11 @@ namespace Tailsplit.Cli.Output;
 internal static class ProgressText
 {
     public static string Line(RunProgress progress, TimeSpan elapsed) =>
-        $"[{Figures.Duration(elapsed.TotalSeconds)}] {progress.Note ?? string.Join("; ", new[] { Doing(progress), Estimate(progress), Crew(progress), TimeLeft(progress) }.OfType<string>())}";
+        $"[{Figures.Duration(elapsed.TotalSeconds)}] "
+        + (
+            progress.Note
+            ?? string.Join("; ", new[] { Doing(progress), Estimate(progress), Workers(progress), TimeLeft(progress) }.OfType<string>())
+        );
 
     public static string Doing(RunProgress progress)
     {
@@ -20,12 +24,18 @@ internal static class ProgressText
         };
     }
 
-    public static string? Estimate(RunProgress progress) => progress.Estimate is not { } estimate ? null
-        : Figures.Estimate(estimate, progress.Interval) + (Figures.Range(progress.Interval) is { } range ? $" (95%: {range})" : "")
-            + (progress.RelativeError is { } error ? $", error {Figures.Percent(error)}" : "");
+    public static string? Estimate(RunProgress progress) =>
+        progress.Estimate is not { } estimate
+            ? null
+            : Figures.Estimate(estimate, progress.Interval)
+                + (Figures.Range(progress.Interval) is { } range ? $" (95%: {range})" : "")
+                + (progress.RelativeError is { } error ? $", error {Figures.Percent(error)}" : "");
 
-    public static string? Crew(RunProgress progress) =>
-        progress.Threads == 0 ? null : (progress.Workers > 0 ? $"{Figures.Count(progress.Workers, "worker")}, " : "") + Figures.Count(progress.Threads, "thread");
+    public static string? Workers(RunProgress progress) =>
+        progress.Threads == 0
+            ? null
+            : (progress.Workers > 0 ? $"{Figures.Count(progress.Workers, "worker")}, " : "") + Figures.Count(progress.Threads, "thread");
 
-    public static string? TimeLeft(RunProgress progress) => progress.TimeLeft is { } left ? $"about {Figures.Duration(left.TotalSeconds)} left" : null;
+    public static string? TimeLeft(RunProgress progress) =>
+        progress.TimeLeft is { } left ? $"about {Figures.Duration(left.TotalSeconds)} left" : null;
 }

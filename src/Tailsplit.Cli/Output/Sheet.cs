@@ -35,7 +35,10 @@ internal sealed class Sheet(bool hasColour)
     /// <summary>A label and its value; nothing if there is no value.</summary>
     public Sheet Row(string label, string? value, int labelWidth = LabelWidth, Tone tone = Tone.Plain)
     {
-        lines.AddRange(Wrap(value ?? "", Width - labelWidth).Select((line, at) => (at == 0 ? OneLine(label) : "").PadRight(labelWidth) + Paint(line, tone)));
+        lines.AddRange(
+            Wrap(value ?? "", Width - labelWidth)
+                .Select((line, at) => (at == 0 ? OneLine(label) : "").PadRight(labelWidth) + Paint(line, tone))
+        );
         return this;
     }
 
@@ -51,8 +54,15 @@ internal sealed class Sheet(bool hasColour)
         var widths = headings.Select((_, column) => cells.Max(row => row[column].Length)).ToArray();
         widths[0] = Math.Max(LabelWidth - 2, Math.Min(widths[0], Width - widths.Skip(1).Sum(width => width + 2)));
         Gap();
-        lines.AddRange(cells.Select((row, at) =>
-            Paint(string.Join("  ", row.Select((cell, column) => Shorten(cell, widths[column]).PadRight(widths[column]))).TrimEnd(), at == 0 ? Tone.Strong : Tone.Plain)));
+        lines.AddRange(
+            cells.Select(
+                (row, at) =>
+                    Paint(
+                        string.Join("  ", row.Select((cell, column) => Shorten(cell, widths[column]).PadRight(widths[column]))).TrimEnd(),
+                        at == 0 ? Tone.Strong : Tone.Plain
+                    )
+            )
+        );
         return this;
     }
 
@@ -67,14 +77,18 @@ internal sealed class Sheet(bool hasColour)
 
     public static string Shorten(string text, int length) => text.Length <= length ? text : text[..(length - 3)] + "...";
 
-    private static string OneLine(string text) => Terminal.Harmless(string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+    private static string OneLine(string text) =>
+        Terminal.Harmless(string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
 
     private static IEnumerable<string> Wrap(string text, int width)
     {
         var rest = OneLine(text);
         while (rest.Length > width)
         {
-            var end = rest.LastIndexOf(' ', width) is > 0 and var space ? space : char.IsLowSurrogate(rest[width]) ? width - 1 : width;
+            var end =
+                rest.LastIndexOf(' ', width) is > 0 and var space ? space
+                : char.IsLowSurrogate(rest[width]) ? width - 1
+                : width;
             yield return rest[..end];
             rest = rest[end..].TrimStart();
         }

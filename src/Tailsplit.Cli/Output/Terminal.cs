@@ -27,7 +27,10 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         {
             IsLive = isLive && !Console.IsErrorRedirected,
             AllowsColour = allowsColour,
-            HasColour = allowsColour && !Console.IsOutputRedirected && (!OperatingSystem.IsWindows() || Environment.GetEnvironmentVariable("WT_SESSION") is not null),
+            HasColour =
+                allowsColour
+                && !Console.IsOutputRedirected
+                && (!OperatingSystem.IsWindows() || Environment.GetEnvironmentVariable("WT_SESSION") is not null),
         };
     }
 
@@ -39,7 +42,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     }
 
     /// <summary>Text with nothing in it that a terminal would obey.</summary>
-    public static string Harmless(string text) => UserText.Printable(text.Replace("\r\n", "\n", StringComparison.Ordinal)).Replace('\r', ' ');
+    public static string Harmless(string text) =>
+        UserText.Printable(text.Replace("\r\n", "\n", StringComparison.Ordinal)).Replace('\r', ' ');
 
     /// <summary>Writes to standard output.</summary>
     /// <param name="text">One or more lines.</param>
@@ -53,11 +57,10 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         {
             Error.WriteLine(Harmless(text));
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
-        {
-        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException) { }
     }
 
     // The console's own writers would follow the locale, and lose Greek names under LANG=C.
-    private static TextWriter Writer(Stream stream) => TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false), 1 << 14) { AutoFlush = true });
+    private static TextWriter Writer(Stream stream) =>
+        TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false), 1 << 14) { AutoFlush = true });
 }

@@ -7,70 +7,82 @@ namespace Tailsplit.Reports.Exports;
 /// <summary>The CSV files. Each method returns null where there would be no rows.</summary>
 internal static class CsvExport
 {
-    public static byte[]? Replicates(IReadOnlyList<double> estimates) => estimates.Count == 0 ? null : Write(writer =>
-    {
-        for (var replicate = 0; replicate < estimates.Count; replicate++)
-        {
-            using var row = writer.NewRow();
-            Set(row["replicate"], replicate);
-            Set(row["estimate"], estimates[replicate]);
-        }
-    });
-
-    public static byte[]? Curve(IReadOnlyList<CurvePoint> curve) => curve.Count == 0 ? null : Write(writer =>
-    {
-        var columns = CurveColumn.Of(curve);
-        foreach (var point in curve)
-        {
-            using var row = writer.NewRow();
-            foreach (var column in columns)
+    public static byte[]? Replicates(IReadOnlyList<double> estimates) =>
+        estimates.Count == 0
+            ? null
+            : Write(writer =>
             {
-                Set(row[column.Name], column.Read(point));
-            }
-        }
-    });
-
-    public static byte[]? Samples(EventSample sample) => sample.States.Count == 0 ? null : Write(writer =>
-    {
-        var names = ColumnNames.For(sample.Names);
-        var hasTimes = sample.States.Any(state => state.Time is not null);
-        foreach (var state in sample.States)
-        {
-            using var row = writer.NewRow();
-            Set(row["replicate"], state.Replicate);
-            Set(row["weight"], state.Weight);
-            if (hasTimes)
-            {
-                Set(row["time"], state.Time);
-            }
-
-            SetValues(row, names, state.Values);
-        }
-    });
-
-    public static byte[]? Paths(EventSample sample) => !sample.Paths.Any(path => path.Times.Count > 0) ? null : Write(writer =>
-    {
-        var names = ColumnNames.For(sample.Names);
-        var hasRestarts = sample.Paths.Any(path => path.RestartFolder is not null);
-        for (var index = 0; index < sample.Paths.Count; index++)
-        {
-            var path = sample.Paths[index];
-            for (var step = 0; step < path.Times.Count; step++)
-            {
-                using var row = writer.NewRow();
-                Set(row["path"], index);
-                Set(row["replicate"], path.Replicate);
-                Set(row["weight"], path.Weight);
-                Set(row["time"], path.Times[step]);
-                Set(row["measure"], path.Measure[step]);
-                SetValues(row, names, path.Values[step]);
-                if (hasRestarts)
+                for (var replicate = 0; replicate < estimates.Count; replicate++)
                 {
-                    row["restart_folder"].Set(FolderCell(path.RestartFolder));
+                    using var row = writer.NewRow();
+                    Set(row["replicate"], replicate);
+                    Set(row["estimate"], estimates[replicate]);
                 }
-            }
-        }
-    });
+            });
+
+    public static byte[]? Curve(IReadOnlyList<CurvePoint> curve) =>
+        curve.Count == 0
+            ? null
+            : Write(writer =>
+            {
+                var columns = CurveColumn.Of(curve);
+                foreach (var point in curve)
+                {
+                    using var row = writer.NewRow();
+                    foreach (var column in columns)
+                    {
+                        Set(row[column.Name], column.Read(point));
+                    }
+                }
+            });
+
+    public static byte[]? Samples(EventSample sample) =>
+        sample.States.Count == 0
+            ? null
+            : Write(writer =>
+            {
+                var names = ColumnNames.For(sample.Names);
+                var hasTimes = sample.States.Any(state => state.Time is not null);
+                foreach (var state in sample.States)
+                {
+                    using var row = writer.NewRow();
+                    Set(row["replicate"], state.Replicate);
+                    Set(row["weight"], state.Weight);
+                    if (hasTimes)
+                    {
+                        Set(row["time"], state.Time);
+                    }
+
+                    SetValues(row, names, state.Values);
+                }
+            });
+
+    public static byte[]? Paths(EventSample sample) =>
+        !sample.Paths.Any(path => path.Times.Count > 0)
+            ? null
+            : Write(writer =>
+            {
+                var names = ColumnNames.For(sample.Names);
+                var hasRestarts = sample.Paths.Any(path => path.RestartFolder is not null);
+                for (var index = 0; index < sample.Paths.Count; index++)
+                {
+                    var path = sample.Paths[index];
+                    for (var step = 0; step < path.Times.Count; step++)
+                    {
+                        using var row = writer.NewRow();
+                        Set(row["path"], index);
+                        Set(row["replicate"], path.Replicate);
+                        Set(row["weight"], path.Weight);
+                        Set(row["time"], path.Times[step]);
+                        Set(row["measure"], path.Measure[step]);
+                        SetValues(row, names, path.Values[step]);
+                        if (hasRestarts)
+                        {
+                            row["restart_folder"].Set(FolderCell(path.RestartFolder));
+                        }
+                    }
+                }
+            });
 
     private static byte[] Write(Action<SepWriter> writeRows)
     {

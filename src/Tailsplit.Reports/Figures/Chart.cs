@@ -28,30 +28,58 @@ internal sealed class Chart
         (y.Position, y.IntervalLength, y.AxisTitleDistance) = (AxisPosition.Left, 36, 12);
         model.Axes.Add(x);
         model.Axes.Add(y);
-        model.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.TopRight,
-            LegendOrientation = LegendOrientation.Horizontal,
-            LegendFontSize = FontSize - 1,
-            LegendItemSpacing = 14,
-            LegendSymbolLength = 20,
-            LegendSymbolMargin = 6,
-            LegendPadding = 2,
-            LegendMargin = 6,
-        });
+        model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.TopRight,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendFontSize = FontSize - 1,
+                LegendItemSpacing = 14,
+                LegendSymbolLength = 20,
+                LegendSymbolMargin = 6,
+                LegendPadding = 2,
+                LegendMargin = 6,
+            }
+        );
     }
 
     public void Line(double[] xs, double[] ys, OxyColor color, string? label = null, double thickness = 1.8) =>
-        Add(new LineSeries { Title = label, Color = color, StrokeThickness = thickness }, xs, ys);
+        Add(
+            new LineSeries
+            {
+                Title = label,
+                Color = color,
+                StrokeThickness = thickness,
+            },
+            xs,
+            ys
+        );
 
     public void Dots(double[] xs, double[] ys, OxyColor color, string? label = null, double radius = 3.5) =>
-        Add(new LineSeries { Title = label, Color = OxyColors.Undefined, MarkerType = MarkerType.Circle, MarkerFill = color, MarkerSize = radius }, xs, ys);
+        Add(
+            new LineSeries
+            {
+                Title = label,
+                Color = OxyColors.Undefined,
+                MarkerType = MarkerType.Circle,
+                MarkerFill = color,
+                MarkerSize = radius,
+            },
+            xs,
+            ys
+        );
 
     /// <summary>Shades the area between two lines. An end that is off the scale, such as zero, runs to the edge.</summary>
     public void Band(double[] lowXs, double[] lowYs, double[] highXs, double[] highYs, string label)
     {
-        var band = new AreaSeries { Title = lowXs.Length > 1 ? label : null, Color = Palette.Band, Fill = Palette.Band, StrokeThickness = 0.5 };
+        var band = new AreaSeries
+        {
+            Title = lowXs.Length > 1 ? label : null,
+            Color = Palette.Band,
+            Fill = Palette.Band,
+            StrokeThickness = 0.5,
+        };
         for (var i = 0; i < lowXs.Length; i++)
         {
             band.Points.Add(new DataPoint(x.PlaceOrEdge(lowXs[i]), y.PlaceOrEdge(lowYs[i])));
@@ -63,7 +91,13 @@ internal sealed class Chart
 
     public void Bars(double[] centres, double width, double[] bottoms, double[] tops, OxyColor color, string? label = null)
     {
-        var bars = new RectangleBarSeries { Title = label, FillColor = color, StrokeThickness = 0, LabelFormatString = null };
+        var bars = new RectangleBarSeries
+        {
+            Title = label,
+            FillColor = color,
+            StrokeThickness = 0,
+            LabelFormatString = null,
+        };
         for (var i = 0; i < centres.Length; i++)
         {
             var (left, right) = (x.Place(centres[i] - (width / 2)), x.Place(centres[i] + (width / 2)));
@@ -87,7 +121,16 @@ internal sealed class Chart
     {
         if (IsFinite(from))
         {
-            model.Series.Add(new LineSeries { Title = label, Color = color, StrokeThickness = 1.1, Dashes = [4, 3], Points = { from, to } });
+            model.Series.Add(
+                new LineSeries
+                {
+                    Title = label,
+                    Color = color,
+                    StrokeThickness = 1.1,
+                    Dashes = [4, 3],
+                    Points = { from, to },
+                }
+            );
         }
     }
 

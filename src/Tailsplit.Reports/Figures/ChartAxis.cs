@@ -58,14 +58,15 @@ internal sealed class ChartAxis : LinearAxis
     }
 
     /// <summary>An axis for things numbered from 1.</summary>
-    public static ChartAxis Numbered(string title, int count) => new(title, [], value => value)
-    {
-        Minimum = 0.4,
-        Maximum = count + 0.6,
-        MinimumMajorStep = 1,
-        MinorTickSize = 0,
-        MajorGridlineStyle = LineStyle.None,
-    };
+    public static ChartAxis Numbered(string title, int count) =>
+        new(title, [], value => value)
+        {
+            Minimum = 0.4,
+            Maximum = count + 0.6,
+            MinimumMajorStep = 1,
+            MinorTickSize = 0,
+            MajorGridlineStyle = LineStyle.None,
+        };
 
     public static ChartAxis Logarithmic(string title, double[] values) => new ChartAxis(title, values, Math.Log10).InDecades();
 
@@ -92,7 +93,11 @@ internal sealed class ChartAxis : LinearAxis
     /// <summary>The value's coordinate, or the edge that it lies beyond.</summary>
     public double PlaceOrEdge(double value) => Place(value) is var at && double.IsNaN(at) ? Minimum : Math.Clamp(at, Minimum, Maximum);
 
-    public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+    public override void GetTickValues(
+        out IList<double> majorLabelValues,
+        out IList<double> majorTickValues,
+        out IList<double> minorTickValues
+    )
     {
         if (!isLogarithmic)
         {
@@ -137,7 +142,13 @@ internal sealed class ChartAxis : LinearAxis
     {
         var least = Math.Max(1, (Maximum - Minimum) / MaxDecadeLabels);
         var power = (int)Math.Pow(10, Math.Floor(Math.Log10(least)));
-        return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+        return power
+            * (
+                least <= power ? 1
+                : least <= 2 * power ? 2
+                : least <= 5 * power ? 5
+                : 10
+            );
     }
 
     private void AddIfVisible(IList<double> ticks, double at)

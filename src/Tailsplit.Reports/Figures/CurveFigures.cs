@@ -25,7 +25,11 @@ internal static class CurveFigures
 
         var chart = new Chart(
             ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, answer]),
-            ChartAxis.Logarithmic(result.Question?.Kind == "steady-state" ? "Fraction of time" : "Probability", [.. probabilities, .. lows, .. highs]));
+            ChartAxis.Logarithmic(
+                result.Question?.Kind == "steady-state" ? "Fraction of time" : "Probability",
+                [.. probabilities, .. lows, .. highs]
+            )
+        );
         chart.Band(bandThresholds, lows, bandThresholds, highs, BandLabel);
         chart.Line(thresholds, probabilities, Palette.Main, "Estimate");
         chart.VerticalRule(answer, Palette.Accent, AnswerLabel(result));
@@ -34,7 +38,10 @@ internal static class CurveFigures
 
     public static Figure? ReturnPeriods(Result result)
     {
-        CurvePoint[] points = [.. result.Curve.Where(point => point.ReturnPeriod is > 0 and < double.PositiveInfinity && double.IsFinite(point.Threshold))];
+        CurvePoint[] points =
+        [
+            .. result.Curve.Where(point => point.ReturnPeriod is > 0 and < double.PositiveInfinity && double.IsFinite(point.Threshold)),
+        ];
         if (points.Length == 0)
         {
             return null;
@@ -50,7 +57,8 @@ internal static class CurveFigures
 
         var chart = new Chart(
             ChartAxis.Logarithmic("Return period (model time)", [.. periods, .. lows, .. highs]),
-            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, answer]));
+            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, answer])
+        );
         chart.Band(lows, bandThresholds, highs, bandThresholds, BandLabel);
         chart.Line(periods, thresholds, Palette.Main, "Estimate");
         chart.HorizontalRule(answer, Palette.Accent, AnswerLabel(result));
@@ -59,9 +67,10 @@ internal static class CurveFigures
 
     public static string AnswerLabel(Result result) => result.FoundLevel() is null ? "Target" : "Level found";
 
-    private static string ThresholdTitle(Question? question) => question?.Measure is { } measure
-        ? (question.Kind == "time-average" ? "Threshold of mean " : "Threshold of ") + UserText.Label(measure, maxLength: 36)
-        : "Threshold";
+    private static string ThresholdTitle(Question? question) =>
+        question?.Measure is { } measure
+            ? (question.Kind == "time-average" ? "Threshold of mean " : "Threshold of ") + UserText.Label(measure, maxLength: 36)
+            : "Threshold";
 
     private static string BandNote(CurvePoint[] banded) => banded.Length > 1 ? " The band is pointwise." : "";
 }

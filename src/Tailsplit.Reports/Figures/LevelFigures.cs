@@ -1,6 +1,6 @@
 namespace Tailsplit.Reports.Figures;
 
-/// <summary>The ladder of levels or splitting times, and the pilot that chose it.</summary>
+/// <summary>The levels or splitting times, and the pilot that chose them.</summary>
 internal static class LevelFigures
 {
     // More marks than this merge into a block.
@@ -39,10 +39,14 @@ internal static class LevelFigures
         var (observedAt, observed) = Coordinates(pilot.Observed);
         var (fittedAt, fitted) = Coordinates(pilot.Fitted);
         var isTilt = pilot.Axis == "tilt";
-        var (title, chosen) = isTilt ? ("Tilt", "Chosen") : pilot.Axis == "time" ? ("Time", "Splitting times") : ("Score", "Levels");
+        var (title, chosen) =
+            isTilt ? ("Tilt", "Chosen")
+            : pilot.Axis == "time" ? ("Time", "Splitting times")
+            : ("Score", "Levels");
         var chart = new Chart(
             ChartAxis.Linear(title, [.. observedAt, .. fittedAt]),
-            ChartAxis.OfExponents(isTilt ? "Estimate" : "Probability of getting there", [.. observed, .. fitted]));
+            ChartAxis.OfExponents(isTilt ? "Estimate" : "Probability of getting there", [.. observed, .. fitted])
+        );
         for (var i = 0; fittedAt.Length <= MaxMarks && i < fittedAt.Length; i++)
         {
             chart.VerticalRule(fittedAt[i], Palette.Rule, i == 0 ? chosen : null);
@@ -54,9 +58,12 @@ internal static class LevelFigures
         }
 
         chart.Dots(observedAt, observed, Palette.Accent, "Observed");
-        return chart.Draw("pilot", isTilt ? "The pilot's rough estimate at each tilt that it tried, and the tilt that it chose."
-            : fitted.Length <= 1 ? "What the pilot observed."
-            : "What the pilot observed, and the fitted curve that the main run was planned on.");
+        return chart.Draw(
+            "pilot",
+            isTilt ? "The pilot's rough estimate at each tilt that it tried, and the tilt that it chose."
+                : fitted.Length <= 1 ? "What the pilot observed."
+                : "What the pilot observed, and the fitted curve that the main run was planned on."
+        );
     }
 
     public static Figure? Variance(Result result)
@@ -68,12 +75,16 @@ internal static class LevelFigures
 
         double[] positions = [.. shares.Select(share => 100 * share.Position)];
         double[] totals = [.. shares.Select(share => 100 * (share.Position + share.Shape))];
-        var chart = new Chart(ChartAxis.Numbered("Number of the level", shares.Count), ChartAxis.FromZero("Share of the variance (%)", totals));
+        var chart = new Chart(
+            ChartAxis.Numbered("Number of the level", shares.Count),
+            ChartAxis.FromZero("Share of the variance (%)", totals)
+        );
         chart.Bars(Numbering(shares.Count), BarWidth, new double[shares.Count], positions, Palette.Bar, "Position");
         chart.Bars(Numbering(shares.Count), BarWidth, positions, totals, Palette.SecondBar, "Shape");
         return chart.Draw(
             "variance",
-            "Position: only some particles get to the level. Shape: those that do differ in their chance of reaching the target.");
+            "Position: only some particles get to the level. Shape: those that do differ in their chance of reaching the target."
+        );
     }
 
     private static double[] Numbering(int count) => [.. Enumerable.Range(1, count).Select(number => (double)number)];

@@ -20,7 +20,8 @@ internal static class ReplicateFigures
         var (counts, means, lows, highs) = RunningMean(estimates);
         var chart = new Chart(
             estimates.Length > 200 ? ChartAxis.Logarithmic("Replicates", counts) : ChartAxis.Numbered("Replicates", estimates.Length),
-            ChartAxis.Linear("Running mean", [.. means, .. lows[(lows.Length / 10)..], .. highs[(highs.Length / 10)..]]));
+            ChartAxis.Linear("Running mean", [.. means, .. lows[(lows.Length / 10)..], .. highs[(highs.Length / 10)..]])
+        );
         chart.Band(counts[1..], lows[1..], counts[1..], highs[1..], "± 2 standard errors");
         chart.Line(counts, means, Palette.Main, "Mean");
         return chart.Draw("convergence", "The mean as replicates are added. Late jumps mean that a few replicates dominate.");
@@ -40,7 +41,10 @@ internal static class ReplicateFigures
         var counts = ChartAxis.FromZero("Replicates", histogram.Heights);
         (counts.MinimumMajorStep, counts.MinimumMinorStep) = (counts.Place(1), counts.Place(1));
         const string Title = "A replicate's estimate";
-        var chart = histogram.ToChart(inDecades ? ChartAxis.OfExponents(Title, histogram.Ends) : ChartAxis.Linear(Title, histogram.Ends), counts);
+        var chart = histogram.ToChart(
+            inDecades ? ChartAxis.OfExponents(Title, histogram.Ends) : ChartAxis.Linear(Title, histogram.Ends),
+            counts
+        );
         var mean = estimates.Average();
         chart.VerticalRule(inDecades ? Math.Log10(mean) : mean, OxyColors.Black, "Mean");
 
@@ -55,8 +59,12 @@ internal static class ReplicateFigures
         // The square of a probability below 1e-162 underflows, so sums are in units of the largest.
         var (low, high) = ChartAxis.Extent(estimates);
         var unit = Math.Max(-low, high);
-        List<double> counts = [], means = [], lows = [], highs = [];
-        double mean = 0, squares = 0;
+        List<double> counts = [],
+            means = [],
+            lows = [],
+            highs = [];
+        double mean = 0,
+            squares = 0;
         for (var count = 1; count <= estimates.Length; count++)
         {
             var value = estimates[count - 1] / unit;

@@ -24,7 +24,8 @@ internal static class SampleFigures
         var threshold = (measure is null ? null : result.AnswerThreshold()) ?? double.NaN;
         var chart = new Chart(
             ChartAxis.Linear("Time", [.. times.SelectMany(values => values)]),
-            ChartAxis.Linear(UserText.Label(measure ?? "Score"), [.. measures.SelectMany(values => values), threshold]));
+            ChartAxis.Linear(UserText.Label(measure ?? "Score"), [.. measures.SelectMany(values => values), threshold])
+        );
         for (var i = 1; i < paths.Length; i++)
         {
             chart.Line(times[i], measures[i], Palette.Faint, thickness: 0.7);
@@ -32,8 +33,15 @@ internal static class SampleFigures
 
         // One dark path shows what a single history looks like.
         chart.Line(times[0], measures[0], Palette.Main, thickness: 1.4);
-        chart.HorizontalRule(threshold, Palette.Accent, CurveFigures.AnswerLabel(result) + (result.Question?.Kind == "time-average" ? " for a path's mean" : ""));
-        return chart.Draw("paths", $"Paths that reached the event: {Part(paths.Length, all.Count)}, whatever their weights, with the first drawn dark.");
+        chart.HorizontalRule(
+            threshold,
+            Palette.Accent,
+            CurveFigures.AnswerLabel(result) + (result.Question?.Kind == "time-average" ? " for a path's mean" : "")
+        );
+        return chart.Draw(
+            "paths",
+            $"Paths that reached the event: {Part(paths.Length, all.Count)}, whatever their weights, with the first drawn dark."
+        );
     }
 
     public static Figure? States(Result result)
@@ -55,7 +63,8 @@ internal static class SampleFigures
         };
         if (names.Length == 1)
         {
-            return Distribution(sample, UserText.Label(names[0]), state => state.Values[0]).Draw("states", $"The weighted distribution of the states {when}.");
+            return Distribution(sample, UserText.Label(names[0]), state => state.Values[0])
+                .Draw("states", $"The weighted distribution of the states {when}.");
         }
 
         var second = Array.Find(columns, column => column != first);
@@ -69,7 +78,8 @@ internal static class SampleFigures
 
     public static Figure? HittingTimes(Result result) =>
         result.Question?.Kind == "hit" && result.Sample.States.Any(state => state.Time is not null)
-            ? Distribution(result.Sample, "Time of the first hit", state => state.Time ?? double.NaN).Draw("hitting-times", "When the target was reached, by weight.")
+            ? Distribution(result.Sample, "Time of the first hit", state => state.Time ?? double.NaN)
+                .Draw("hitting-times", "When the target was reached, by weight.")
             : null;
 
     private static Chart Distribution(EventSample sample, string title, Func<SampledState, double> read)

@@ -16,7 +16,15 @@ internal static class SvgCanvas
         using var bytes = new MemoryStream();
 
         // The workaround puts text on its baseline, which SVG converters agree on. The lift leaves room for descenders.
-        SvgExporter.Export(model, bytes, Width, Height, isDocument: false, new HelveticaMetrics(), useVerticalTextAlignmentWorkaround: true);
+        SvgExporter.Export(
+            model,
+            bytes,
+            Width,
+            Height,
+            isDocument: false,
+            new HelveticaMetrics(),
+            useVerticalTextAlignmentWorkaround: true
+        );
         var svg = Encoding.UTF8.GetString(bytes.ToArray());
         var content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]
             .Replace("<text ", "<text dy=\"-3\" ")
@@ -25,10 +33,13 @@ internal static class SvgCanvas
 
         // OxyPlot would place an exponent by measured widths, which another font upsets. Each ends its label.
         content = Numbers.RaiseExponents(content, "<tspan dy=\"-5\" font-size=\"10.5\">", "</tspan>");
-        return FormattableString.Invariant($"""
-            <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" role="img" aria-label="{UserText.Escape(description)}">{content}
+        return FormattableString.Invariant(
+            $"""
+            <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}"
+              role="img" aria-label="{UserText.Escape(description)}">{content}
 
-            """);
+            """
+        );
     }
 
     /// <summary>OxyPlot's metrics are for PDF points, and give no width to Greek letters or the minus sign.</summary>

@@ -24,7 +24,9 @@ internal static class Answer
         };
         if (Value(result) is not { } value)
         {
-            return lead is null ? "There is no estimate." : $"{lead}, and there is no estimate{(result.Status == RunStatus.Failed ? "" : " yet")}.";
+            return lead is null
+                ? "There is no estimate."
+                : $"{lead}, and there is no estimate{(result.Status == RunStatus.Failed ? "" : " yet")}.";
         }
 
         var subject = result.FoundLevel() is null ? Probability(result.Question, result.Question?.Target) : Level(result.Question);
@@ -32,22 +34,27 @@ internal static class Answer
         return Html.Of($"{opening} {subject} is <strong id=\"estimate\">{value}</strong>{Uncertainty(result)}.");
     }
 
-    private static Html? Value(Result result) => result switch
-    {
-        { Log10Estimate: < SmallestLog10 and > double.NegativeInfinity and var log10 } => Html.Formatted(Numbers.FormatFromLog10(log10)),
-        { Estimate: { } estimate } => Html.Number(estimate, Numbers.DigitsFor(result.Interval)),
-        _ => null,
-    };
+    private static Html? Value(Result result) =>
+        result switch
+        {
+            { Log10Estimate: < SmallestLog10 and > double.NegativeInfinity and var log10 } => Html.Formatted(
+                Numbers.FormatFromLog10(log10)
+            ),
+            { Estimate: { } estimate } => Html.Number(estimate, Numbers.DigitsFor(result.Interval)),
+            _ => null,
+        };
 
-    private static Html Uncertainty(Result result) => result.Interval is null || result.Log10Estimate < SmallestLog10 && result.Interval.Value.High == 0
-        ? "; no interval can be given"
-        : Html.Of($", with a 95% interval from <span id=\"interval\">{Html.Range(result.Interval)}</span>");
+    private static Html Uncertainty(Result result) =>
+        result.Interval is null || result.Log10Estimate < SmallestLog10 && result.Interval.Value.High == 0
+            ? "; no interval can be given"
+            : Html.Of($", with a 95% interval from <span id=\"interval\">{Html.Range(result.Interval)}</span>");
 
     private static Html Target(Question? question) => question is null ? "the event" : Html.Code(question.Target);
 
-    private static Html Level(Question? question) => question is { Measure: { } measure, Comparison: { } comparison }
-        ? Html.Of($"level at which the {Probability(question, $"{measure} {comparison} level")} equals the one asked for")
-        : "level that is passed with the probability asked for";
+    private static Html Level(Question? question) =>
+        question is { Measure: { } measure, Comparison: { } comparison }
+            ? Html.Of($"level at which the {Probability(question, $"{measure} {comparison} level")} equals the one asked for")
+            : "level that is passed with the probability asked for";
 
     private static Html Probability(Question? question, string? condition)
     {

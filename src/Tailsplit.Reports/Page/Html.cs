@@ -19,14 +19,16 @@ internal sealed class Html
     /// <summary>Takes the template's literal parts as markup. Its holes are markup, text, numbers or counts.</summary>
     public static Html Of(FormattableString template)
     {
-        var holes = Array.ConvertAll(template.GetArguments(), hole => (object)(hole switch
-        {
-            Html html => html,
-            double number => Number(number),
-            int count => Numbers.Count(count),
-            long count => Numbers.Count(count),
-            _ => (Html)(string?)hole,
-        }));
+        var holes = Array.ConvertAll(template.GetArguments(), hole => (object)(
+                hole switch
+                {
+                    Html html => html,
+                    double number => Number(number),
+                    int count => Numbers.Count(count),
+                    long count => Numbers.Count(count),
+                    _ => (Html)(string?)hole,
+                }
+            ));
         return new Html(string.Format(null, template.Format, holes));
     }
 
@@ -41,11 +43,11 @@ internal sealed class Html
     public static Html Setting(double value) => Formatted(Numbers.Format(value, Numbers.SettingDigits));
 
     /// <summary>Raises the exponent of a number that <see cref="Numbers"/> has formatted.</summary>
-    public static Html Formatted(string number) => new($"<span class=\"number\">{Numbers.RaiseExponents(number, "<sup>", "</sup>")}</span>");
+    public static Html Formatted(string number) =>
+        new($"<span class=\"number\">{Numbers.RaiseExponents(number, "<sup>", "</sup>")}</span>");
 
-    public static Html Range(Interval? interval) => interval is { } ends
-        ? Of($"{Number(ends.Low, Numbers.DigitsFor(ends))} to {Number(ends.High, Numbers.DigitsFor(ends))}")
-        : "–";
+    public static Html Range(Interval? interval) =>
+        interval is { } ends ? Of($"{Number(ends.Low, Numbers.DigitsFor(ends))} to {Number(ends.High, Numbers.DigitsFor(ends))}") : "–";
 
     public static Html Code(string text) => Of($"<code>{text}</code>");
 
@@ -55,8 +57,13 @@ internal sealed class Html
 
     public static Html Figures(params Figure?[] figures)
     {
-        var drawn = Join(figures.OfType<Figure>().Select(figure =>
-            Of($"<figure id=\"{figure.Id}\">\n{Trusted(figure.Svg)}<figcaption>{figure.Caption}</figcaption>\n</figure>\n")));
+        var drawn = Join(
+            figures
+                .OfType<Figure>()
+                .Select(figure =>
+                    Of($"<figure id=\"{figure.Id}\">\n{Trusted(figure.Svg)}<figcaption>{figure.Caption}</figcaption>\n</figure>\n")
+                )
+        );
         return drawn.IsEmpty ? Empty : Of($"<div class=\"figures\">\n{drawn}</div>\n");
     }
 
@@ -70,7 +77,9 @@ internal sealed class Html
         }
 
         var head = Join(headings.Select(heading => Of($"<th scope=\"col\">{heading}</th>")));
-        var table = Of($"<div class=\"table\"><table id=\"{id}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n");
+        var table = Of(
+            $"<div class=\"table\"><table id=\"{id}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n"
+        );
         return folded ? Of($"<details><summary>{caption}</summary>\n{table}</details>\n") : Of($"<p>{caption}</p>\n{table}");
     }
 

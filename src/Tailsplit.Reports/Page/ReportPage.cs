@@ -16,7 +16,8 @@ internal static class ReportPage
                 "In the event",
                 Html.Figures(SampleFigures.Paths(result), SampleFigures.HittingTimes(result), SampleFigures.States(result)),
                 Tables.Means(result.Observe),
-                Tables.Shifts(result.Shifts)),
+                Tables.Shifts(result.Shifts)
+            ),
             Html.Section("cycles", "Cycles", Tables.Cycles(result.Cycles)),
             Html.Section("replicates", "Replicates", Replicates(result)),
             Html.Section(
@@ -24,29 +25,39 @@ internal static class ReportPage
                 result.SplitsInTime() ? "Splitting times" : "Levels",
                 Html.Figures(LevelFigures.Survival(result), LevelFigures.Pilot(result)),
                 Tables.Levels(result),
-                LearnedImportance(result.Importance)),
-            Html.Section("variance-split", "Where the variance comes from", Html.Figures(LevelFigures.Variance(result)), Tables.Variance(result.Pilot?.Variance ?? [])),
-            Html.Section("reproduce", "To reproduce", Reproduction(result, provenance)));
+                LearnedImportance(result.Importance)
+            ),
+            Html.Section(
+                "variance-split",
+                "Where the variance comes from",
+                Html.Figures(LevelFigures.Variance(result)),
+                Tables.Variance(result.Pilot?.Variance ?? [])
+            ),
+            Html.Section("reproduce", "To reproduce", Reproduction(result, result.Seed.ToString(CultureInfo.InvariantCulture), provenance))
+        );
 
-        return Html.Of($"""
-            <!DOCTYPE html>
-            <html lang="en">
-            <head>
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-            <title>{title}</title>
-            <style>
-            {StyleSheet()}</style>
-            </head>
-            <body>
-            <main>
-            <h1>{title}</h1>
-            {Summary.Render(result)}{sections}</main>
-            </body>
-            </html>
+        return Html.Of(
+                $"""
+                <!DOCTYPE html>
+                <html lang="en">
+                <head>
+                <meta charset="utf-8">
+                <meta name="viewport" content="width=device-width, initial-scale=1">
+                <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+                <title>{title}</title>
+                <style>
+                {StyleSheet()}</style>
+                </head>
+                <body>
+                <main>
+                <h1>{title}</h1>
+                {Summary.Render(result)}{sections}</main>
+                </body>
+                </html>
 
-            """).ToString();
+                """
+            )
+            .ToString();
     }
 
     private static Html Replicates(Result result)
@@ -60,18 +71,26 @@ internal static class ReportPage
         };
     }
 
-    private static Html LearnedImportance(string? formula) => formula is null
-        ? Html.Empty
-        : Html.Of($"<p>The pilot learned this importance formula. Paste it into <code>[event]</code> to use it again.</p>\n<pre id=\"importance\">{formula}</pre>\n");
+    private static Html LearnedImportance(string? formula) =>
+        formula is null
+            ? Html.Empty
+            : Html.Join(
+                Html.Of($"<p>The pilot learned this importance formula. Paste it into <code>[event]</code> to use it again.</p>\n"),
+                Html.Of($"<pre id=\"importance\">{formula}</pre>\n")
+            );
 
     // A parser drops the first line break in a pre element, so the problem's own is kept by giving it another.
-    private static Html Reproduction(Result result, Provenance provenance) => Html.Of($"""
-        <p>Made by Tailsplit <span id="version">{result.Version}</span> with seed <code id="seed">{result.Seed.ToString(CultureInfo.InvariantCulture)}</code>, from this command and problem.</p>
-        <pre id="command">{provenance.Command}</pre>
-        <pre id="problem">
-        {provenance.ProblemText}</pre>
+    private static Html Reproduction(Result result, string seed, Provenance provenance) =>
+        Html.Of(
+            $"""
+            <p>Made by Tailsplit <span id="version">{result.Version}</span> with seed <code id="seed">{seed}</code>, from this
+            command and problem.</p>
+            <pre id="command">{provenance.Command}</pre>
+            <pre id="problem">
+            {provenance.ProblemText}</pre>
 
-        """);
+            """
+        );
 
     private static Html StyleSheet()
     {

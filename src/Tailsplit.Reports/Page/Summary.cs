@@ -9,12 +9,17 @@ internal static class Summary
     {
         var tone = result.Status == RunStatus.Done ? "done" : "unfinished";
         var message = result.Message is null ? Html.Empty : Html.Of($"<p id=\"message\">{result.Message}</p>\n");
-        return Html.Of($"<p id=\"answer\" class=\"{tone}\">{Answer.Sentence(result)}</p>\n{message}{Warnings(result.Warnings)}{Facts(result)}{Saving(result.Saving)}");
+        return Html.Join(
+            Html.Of($"<p id=\"answer\" class=\"{tone}\">{Answer.Sentence(result)}</p>\n"),
+            Html.Of($"{message}{Warnings(result.Warnings)}{Facts(result)}{Saving(result.Saving)}")
+        );
     }
 
     private static Html Warnings(IReadOnlyList<Warning> warnings)
     {
-        var items = warnings.Select(warning => Html.Of($"<li><strong>Warning:</strong> {warning.Message} {Html.Code(warning.Code)}</li>\n"));
+        var items = warnings.Select(warning =>
+            Html.Of($"<li><strong>Warning:</strong> {warning.Message} {Html.Code(warning.Code)}</li>\n")
+        );
         return warnings.Count == 0 ? Html.Empty : Html.Of($"<ul id=\"warnings\">\n{Html.Join(items)}</ul>\n");
     }
 
@@ -28,20 +33,26 @@ internal static class Summary
             result.Particles is { } particles ? Fact("particles", "Particles in each", Numbers.Count(particles)) : Html.Empty,
             Fact("model-steps", "Model steps", Numbers.Count(result.ModelSteps)),
             result.Pilot is { } pilot ? Fact("pilot-steps", "Of which the pilot", Numbers.Count(pilot.ModelSteps)) : Html.Empty,
-            Fact("duration", "Wall-clock time", Duration(result.Seconds)));
+            Fact("duration", "Wall-clock time", Duration(result.Seconds))
+        );
         return Html.Of($"<dl>\n{facts}</dl>\n");
     }
 
     private static Html Fact(string id, string name, Html value) => Html.Of($"<div><dt>{name}</dt><dd id=\"{id}\">{value}</dd></div>\n");
 
-    private static Html Duration(double seconds) => seconds switch
-    {
-        < 120 => Html.Of($"{seconds} s"),
-        < 7200 => Html.Of($"{seconds / 60} min"),
-        _ => Html.Of($"{seconds / 3600} h"),
-    };
+    private static Html Duration(double seconds) =>
+        seconds switch
+        {
+            < 120 => Html.Of($"{seconds} s"),
+            < 7200 => Html.Of($"{seconds / 60} min"),
+            _ => Html.Of($"{seconds / 3600} h"),
+        };
 
-    private static Html Saving(Saving? saving) => saving is null
-        ? Html.Empty
-        : Html.Of($"<p id=\"saving\">For the same precision, plain Monte Carlo takes {Html.Number(saving.Factor, digits: 2)} times as many model steps ({saving.Basis}).</p>\n");
+    private static Html Saving(Saving? saving) =>
+        saving is null
+            ? Html.Empty
+            : Html.Join(
+                Html.Of($"<p id=\"saving\">For the same precision, plain Monte Carlo takes {Html.Number(saving.Factor, digits: 2)} times "),
+                Html.Of($"as many model steps ({saving.Basis}).</p>\n")
+            );
 }

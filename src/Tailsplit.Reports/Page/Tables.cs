@@ -12,61 +12,85 @@ internal static class Tables
     {
         var columns = curve.Any(point => point.ReturnPeriod is not null) ? 5 : 3;
         string[] headings = ["Threshold", "Probability", "95% interval", "Return period", "95% interval"];
-        var rows = curve.Take(MaxRows).Select(point => new[]
-        {
-            Html.Setting(point.Threshold),
-            Html.Number(point.Probability, Numbers.DigitsFor(point.Interval)),
-            Html.Range(point.Interval),
-            Optional(point.ReturnPeriod),
-            Html.Range(point.ReturnPeriodInterval),
-        }[..columns]);
+        var rows = curve
+            .Take(MaxRows)
+            .Select(point =>
+                new[]
+                {
+                    Html.Setting(point.Threshold),
+                    Html.Number(point.Probability, Numbers.DigitsFor(point.Interval)),
+                    Html.Range(point.Interval),
+                    Optional(point.ReturnPeriod),
+                    Html.Range(point.ReturnPeriodInterval),
+                }[..columns]
+            );
         return Html.Table("curve-table", "The curve as a table" + Cut(curve.Count, MaxRows), headings[..columns], rows, folded: true);
     }
 
-    public static Html Levels(Result result) => Html.Table(
-        "level-table",
-        (result.SplitsInTime() ? "The splitting times as a table" : "The levels as a table") + Cut(result.Levels.Count, MaxRows),
-        ["Number", result.SplitsInTime() ? "Time" : "Score", "Survival"],
-        result.Levels.Take(MaxRows).Select((level, index) => new[] { Numbers.Count(index + 1), At(level.At), Html.Number(level.Survival) }),
-        folded: true);
+    public static Html Levels(Result result) =>
+        Html.Table(
+            "level-table",
+            (result.SplitsInTime() ? "The splitting times as a table" : "The levels as a table") + Cut(result.Levels.Count, MaxRows),
+            ["Number", result.SplitsInTime() ? "Time" : "Score", "Survival"],
+            result
+                .Levels.Take(MaxRows)
+                .Select((level, index) => new[] { Numbers.Count(index + 1), At(level.At), Html.Number(level.Survival) }),
+            folded: true
+        );
 
-    public static Html Variance(IReadOnlyList<VarianceShare> shares) => Html.Table(
-        "variance-table",
-        "The shares as a table" + Cut(shares.Count, MaxRows),
-        ["Number", "Score", "Position", "Shape"],
-        shares.Take(MaxRows).Select((share, index) => new[] { Numbers.Count(index + 1), At(share.At), Percent(share.Position), Percent(share.Shape) }),
-        folded: true);
+    public static Html Variance(IReadOnlyList<VarianceShare> shares) =>
+        Html.Table(
+            "variance-table",
+            "The shares as a table" + Cut(shares.Count, MaxRows),
+            ["Number", "Score", "Position", "Shape"],
+            shares
+                .Take(MaxRows)
+                .Select((share, index) => new[] { Numbers.Count(index + 1), At(share.At), Percent(share.Position), Percent(share.Shape) }),
+            folded: true
+        );
 
-    public static Html Means(IReadOnlyDictionary<string, Mean> means) => Html.Table(
-        "mean-table",
-        "Observed means, given the event.",
-        ["Name", "Mean", "95% interval"],
-        means.Keys.Select(name => new[]
-        {
-            Html.Code(name), Html.Number(means[name].Estimate, Numbers.DigitsFor(means[name].Interval)), Html.Range(means[name].Interval),
-        }));
+    public static Html Means(IReadOnlyDictionary<string, Mean> means) =>
+        Html.Table(
+            "mean-table",
+            "Observed means, given the event.",
+            ["Name", "Mean", "95% interval"],
+            means.Keys.Select(name =>
+                new[]
+                {
+                    Html.Code(name),
+                    Html.Number(means[name].Estimate, Numbers.DigitsFor(means[name].Interval)),
+                    Html.Range(means[name].Interval),
+                }
+            )
+        );
 
-    public static Html Shifts(IReadOnlyList<InputShift> shifts) => Html.Table(
-        "shift-table",
-        $"The inputs that lie furthest from their usual values{Cut(shifts.Count, MaxShifts)}. "
-            + "Shift is the mean normal score, usually 0; distance is its root mean square, usually 1.",
-        ["Input", "Shift", "Distance"],
-        shifts.Take(MaxShifts).Select(shift => new[] { Html.Code(shift.Name), Html.Number(shift.Shift), Html.Number(shift.Distance) }));
+    public static Html Shifts(IReadOnlyList<InputShift> shifts) =>
+        Html.Table(
+            "shift-table",
+            $"The inputs that lie furthest from their usual values{Cut(shifts.Count, MaxShifts)}. "
+                + "Shift is the mean normal score, usually 0; distance is its root mean square, usually 1.",
+            ["Input", "Shift", "Distance"],
+            shifts.Take(MaxShifts).Select(shift => new[] { Html.Code(shift.Name), Html.Number(shift.Shift), Html.Number(shift.Distance) })
+        );
 
-    public static Html Cycles(Cycles? cycles) => cycles is null ? Html.Empty : Html.Table(
-        "cycle-table",
-        "A cycle runs from one entry into the recurrence set to the next. Times are model time.",
-        ["Quantity", "Value"],
-        [
-            ["Recurrence set", Html.Code(cycles.Recurrence)],
-            ["Burn-in", Html.Setting(cycles.BurnIn)],
-            ["Entries per observed step", Html.Number(cycles.CrossingRate)],
-            ["Probability that a cycle reaches the target", Html.Number(cycles.ProbabilityPerCycle)],
-            ["Time in the target during such a cycle", Html.Number(cycles.MeanStay)],
-            ["Mean time between episodes", Optional(cycles.MeanTimeBetweenEpisodes)],
-            ["Relative error of the entry rate", Percent(cycles.CrossingRateError)],
-            ["Relative error of the time in the target", Percent(cycles.TimeInTargetError)],
-        ]);
+    public static Html Cycles(Cycles? cycles) =>
+        cycles is null
+            ? Html.Empty
+            : Html.Table(
+                "cycle-table",
+                "A cycle runs from one entry into the recurrence set to the next. Times are model time.",
+                ["Quantity", "Value"],
+                [
+                    ["Recurrence set", Html.Code(cycles.Recurrence)],
+                    ["Burn-in", Html.Setting(cycles.BurnIn)],
+                    ["Entries per observed step", Html.Number(cycles.CrossingRate)],
+                    ["Probability that a cycle reaches the target", Html.Number(cycles.ProbabilityPerCycle)],
+                    ["Time in the target during such a cycle", Html.Number(cycles.MeanStay)],
+                    ["Mean time between episodes", Optional(cycles.MeanTimeBetweenEpisodes)],
+                    ["Relative error of the entry rate", Percent(cycles.CrossingRateError)],
+                    ["Relative error of the time in the target", Percent(cycles.TimeInTargetError)],
+                ]
+            );
 
     private static Html At(double? at) => at is { } value ? Html.Setting(value) : "target";
 

@@ -18,13 +18,13 @@ internal static class Numbers
     {
         if (!double.IsFinite(value))
         {
-            return double.IsNaN(value) ? "undefined" : value > 0 ? "∞" : "−∞";
+            return double.IsNaN(value) ? "undefined"
+                : value > 0 ? "∞"
+                : "−∞";
         }
 
         var (mantissa, exponent) = Split(value, digits);
-        return exponent is >= -3 and < 5
-            ? Plain(mantissa * Math.Pow(10, exponent))
-            : $"{Plain(mantissa)} × {PowerOfTen(exponent)}";
+        return exponent is >= -3 and < 5 ? Plain(mantissa * Math.Pow(10, exponent)) : $"{Plain(mantissa)} × {PowerOfTen(exponent)}";
     }
 
     /// <summary>Shows every significant digit, final zeros too, since they say how well the value is known.</summary>
@@ -76,8 +76,8 @@ internal static class Numbers
         return (double.Parse(parts[0], CultureInfo.InvariantCulture), int.Parse(parts[1], CultureInfo.InvariantCulture));
     }
 
-    private static string Fixed(double value, int decimals) => value.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture).Replace('-', '−');
+    private static string Fixed(double value, int decimals) =>
+        value.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture).Replace('-', '−');
 
-    private static string Plain(double value) =>
-        value == 0 ? "0" : value.ToString("G14", CultureInfo.InvariantCulture).Replace('-', '−');
+    private static string Plain(double value) => value == 0 ? "0" : value.ToString("G14", CultureInfo.InvariantCulture).Replace('-', '−');
 }

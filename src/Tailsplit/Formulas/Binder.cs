@@ -9,7 +9,9 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
     private int[]? sizesBeside;
 
     public static string Describe(Term term) =>
-        term.Columns > 0 ? $"a {term.Size / term.Columns} x {term.Columns} matrix" : term.Size == 0 ? "a number" : $"a vector of {term.Size}";
+        term.Columns > 0 ? $"a {term.Size / term.Columns} x {term.Columns} matrix"
+        : term.Size == 0 ? "a number"
+        : $"a vector of {term.Size}";
 
     /// <summary>Puts numbers end to end as a vector, or constant vectors as a matrix's rows.</summary>
     public static Term List(Scope scope, Term[] items, Place place)
@@ -27,10 +29,13 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
 
         if (items.All(item => item.Size == 0))
         {
-            return items.All(item => item.Values is not null) ? Term.Vector([.. items.Select(item => item.Values![0])]) : Term.Make(Fn.Join, items.Length, items);
+            return items.All(item => item.Values is not null)
+                ? Term.Vector([.. items.Select(item => item.Values![0])])
+                : Term.Make(Fn.Join, items.Length, items);
         }
 
-        return items.Any(item => item.Size != items[0].Size || item.Columns > 0) ? throw place.Error("a matrix's rows must be lists of numbers, all of one length.")
+        return items.Any(item => item.Size != items[0].Size || item.Columns > 0)
+                ? throw place.Error("a matrix's rows must be lists of numbers, all of one length.")
             : items.Any(item => item.Values is null) ? throw place.Error("a matrix must be constant.")
             : Term.Vector([.. items.SelectMany(item => item.Values!)], items[0].Size);
     }
@@ -54,34 +59,44 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
     {
         var term = syntax switch
         {
-            NumberSyntax number => double.IsFinite(number.Value) ? number.Value : throw formula.At(number).Error("this number is too large."),
+            NumberSyntax number => double.IsFinite(number.Value)
+                ? number.Value
+                : throw formula.At(number).Error("this number is too large."),
             NameSyntax name => Resolve(name),
             GroupSyntax group => Bind(group.Inner),
             PrefixSyntax prefix => Term.Apply(prefix.Operator, Paid(prefix, Bind(prefix.Operand))),
             ChainSyntax chain => BindChain(chain),
             ListSyntax list => List(scope, BindAll(list.Items), formula.At(list)),
-            IndexSyntax index => index.Indices.Length == 0 ? throw formula.At(index).Error("an index is missing.") : index.Indices.Aggregate(Bind(index.Target), Index),
+            IndexSyntax index => index.Indices.Length == 0
+                ? throw formula.At(index).Error("an index is missing.")
+                : index.Indices.Aggregate(Bind(index.Target), Index),
             CallSyntax call => new FunctionCall(scope, formula, call, Paid(call, BindAll(call.Arguments))).Bind(),
             _ => throw new ArgumentOutOfRangeException(nameof(syntax)),
         };
-        return term.Depth <= DeepestTerm ? term : throw formula.At(syntax).Error("with its names written out, this formula is deeper than the limit of 600 operations.");
+        return term.Depth <= DeepestTerm
+            ? term
+            : throw formula.At(syntax).Error("with its names written out, this formula is deeper than the limit of 600 operations.");
     }
 
-    private static IEnumerable<NameSyntax> NamesIn(Syntax syntax) => syntax switch
-    {
-        NameSyntax name => [name],
-        GroupSyntax group => NamesIn(group.Inner),
-        PrefixSyntax prefix => NamesIn(prefix.Operand),
-        ChainSyntax chain => NamesIn(chain.First).Concat(chain.Others.SelectMany(other => NamesIn(other.Operand))),
-        CallSyntax call => call.Arguments.SelectMany(NamesIn),
-        IndexSyntax { Target: NameSyntax vector, Indices: [NameSyntax { Name: "i" }] } => [vector],
-        _ => [],
-    };
+    private static IEnumerable<NameSyntax> NamesIn(Syntax syntax) =>
+        syntax switch
+        {
+            NameSyntax name => [name],
+            GroupSyntax group => NamesIn(group.Inner),
+            PrefixSyntax prefix => NamesIn(prefix.Operand),
+            ChainSyntax chain => NamesIn(chain.First).Concat(chain.Others.SelectMany(other => NamesIn(other.Operand))),
+            CallSyntax call => call.Arguments.SelectMany(NamesIn),
+            IndexSyntax { Target: NameSyntax vector, Indices: [NameSyntax { Name: "i" }] } => [vector],
+            _ => [],
+        };
 
     /// <summary>Counts the work on some operands before it is done.</summary>
     private Term[] Paid(Syntax operation, params Term[] operands)
     {
-        scope.Spend(Math.Max(1L, operands.Length - 1) * operands.Select(operand => operand.Length).DefaultIfEmpty().Max(), formula.At(operation));
+        scope.Spend(
+            Math.Max(1L, operands.Length - 1) * operands.Select(operand => operand.Length).DefaultIfEmpty().Max(),
+            formula.At(operation)
+        );
         return operands;
     }
 
@@ -106,7 +121,9 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
             "pi" or "\u03C0" => Math.PI,
             "inf" => double.PositiveInfinity,
             "i" => scope.Indices(IndexSize(place)),
-            "t" or "dt" when scope.Step is null => throw place.Error($"'{name.Name}' belongs to a process, and this problem has no [state]."),
+            "t" or "dt" when scope.Step is null => throw place.Error(
+                $"'{name.Name}' belongs to a process, and this problem has no [state]."
+            ),
             "t" => Term.Time,
             "dt" => scope.ResolveStep(place),
             "e" => throw place.Error("unknown name 'e'. For a power of Euler's number, write exp(x)."),
@@ -123,19 +140,36 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
             return range.Size;
         }
 
-        sizesBeside ??= [.. NamesIn(formula.Syntax).Where(name => scope.Has(name.Name)).Select(Resolve).Where(term => term.Size > 0 && term.Columns == 0).Select(term => term.Size).Distinct()];
-        return sizesBeside is [var size] ? size : throw place.Error("'i' is the index of a vector, and there is no one vector here. Is a 'size' missing?");
+        sizesBeside ??=
+        [
+            .. NamesIn(formula.Syntax)
+                .Where(name => scope.Has(name.Name))
+                .Select(Resolve)
+                .Where(term => term.Size > 0 && term.Columns == 0)
+                .Select(term => term.Size)
+                .Distinct(),
+        ];
+        return sizesBeside is [var size]
+            ? size
+            : throw place.Error("'i' is the index of a vector, and there is no one vector here. Is a 'size' missing?");
     }
 
     private Term BindChain(ChainSyntax chain)
     {
         var place = formula.At(chain);
-        (Fn Operator, Term Operand)[] links = [(chain.Others[0].Operator, Bind(chain.First)), .. chain.Others.Select(other => (other.Operator, Bind(other.Operand)))];
+        (Fn Operator, Term Operand)[] links =
+        [
+            (chain.Others[0].Operator, Bind(chain.First)),
+            .. chain.Others.Select(other => (other.Operator, Bind(other.Operand))),
+        ];
         Paid(chain, Array.ConvertAll(links, link => link.Operand));
         if (links[0].Operator is >= Fn.Less and <= Fn.NotEqual)
         {
             // a < b < c means what it does on paper.
-            links = [.. links.Zip(links.Skip(1), (before, after) => (Fn.And, Combine(after.Operator, place, before.Operand, after.Operand)))];
+            links =
+            [
+                .. links.Zip(links.Skip(1), (before, after) => (Fn.And, Combine(after.Operator, place, before.Operand, after.Operand))),
+            ];
         }
 
         return Fold(links, place);
@@ -183,12 +217,17 @@ internal sealed class Binder(Scope scope, Formula formula, IndexRange range)
 
         if (index.Values is null)
         {
-            return target.Columns == 0 ? Term.Make(Fn.Lookup, index.Size, target, index) : throw place.Error("a matrix's row must be a constant.");
+            return target.Columns == 0
+                ? Term.Make(Fn.Lookup, index.Size, target, index)
+                : throw place.Error("a matrix's row must be a constant.");
         }
 
         if (index.Values.Where(value => !(double.IsInteger(value) && value >= 1 && value <= count)).ToArray() is [var wrong, ..])
         {
-            throw place.Error($"index {Place.Number(wrong)} is not one of 1 to {count}.{(index.Size > 0 ? " For neighbours, use shift(x, k)." : wrong == 0 ? " Elements count from 1." : "")}");
+            throw place.Error(
+                $"index {Place.Number(wrong)} is not one of 1 to "
+                    + $"{count}.{(index.Size > 0 ? " For neighbours, use shift(x, k)." : wrong == 0 ? " Elements count from 1." : "")}"
+            );
         }
 
         var picks = Array.ConvertAll(index.Values, value => (int)value - 1);

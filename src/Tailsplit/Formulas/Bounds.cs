@@ -13,13 +13,17 @@ internal readonly record struct Bounds(double Low, double High)
     /// <summary>For a divisor, where 0 counts as positive.</summary>
     public bool IsOnOneSideOfZero => Low >= 0 || High < 0;
 
-    public Bounds Size => Low >= 0 ? this : High <= 0 ? -this : new(0, Math.Max(-Low, High));
+    public Bounds Size =>
+        Low >= 0 ? this
+        : High <= 0 ? -this
+        : new(0, Math.Max(-Low, High));
 
     public static Bounds operator -(Bounds x) => new(-x.High, -x.Low);
 
     public static Bounds operator +(Bounds a, Bounds b) => Around(a.Low + b.Low, a.High + b.High);
 
-    public static Bounds operator *(Bounds a, Bounds b) => Around(Times(a.Low, b.Low), Times(a.Low, b.High), Times(a.High, b.Low), Times(a.High, b.High));
+    public static Bounds operator *(Bounds a, Bounds b) =>
+        Around(Times(a.Low, b.Low), Times(a.Low, b.High), Times(a.High, b.Low), Times(a.High, b.High));
 
     public static Bounds Around(params double[] values) => values.Any(double.IsNaN) ? Any : new(values.Min(), values.Max());
 
@@ -30,9 +34,15 @@ internal readonly record struct Bounds(double Low, double High)
         foreach (var term in parts)
         {
             var inputs = Array.ConvertAll(term.Arguments, argument => known[argument]);
-            known[term] = term.Fn >= Fn.Sum
-                ? Across(term, inputs)
-                : [.. Enumerable.Range(0, term.Length).Select(at => OfElement(term, at, Array.ConvertAll(inputs, input => input[input.Length == 1 ? 0 : at])))];
+            known[term] =
+                term.Fn >= Fn.Sum
+                    ? Across(term, inputs)
+                    :
+                    [
+                        .. Enumerable
+                            .Range(0, term.Length)
+                            .Select(at => OfElement(term, at, Array.ConvertAll(inputs, input => input[input.Length == 1 ? 0 : at]))),
+                    ];
         }
 
         return known;
@@ -63,7 +73,9 @@ internal readonly record struct Bounds(double Low, double High)
             Fn.Divide => x * y.Inverse(),
             Fn.Power => Power(x, y),
             Fn.Negate => -x,
-            Fn.If => x.Low > 0 || term.Arguments[2].Values is [double.NaN] ? inputs[1] : x is (0, 0) ? y : Hull([inputs[1], y]),
+            Fn.If => x.Low > 0 || term.Arguments[2].Values is [double.NaN] ? inputs[1]
+            : x is (0, 0) ? y
+            : Hull([inputs[1], y]),
             Fn.Min => new(Math.Min(x.Low, y.Low), Math.Min(x.High, y.High)),
             Fn.Max => new(Math.Max(x.Low, y.Low), Math.Max(x.High, y.High)),
             Fn.Abs => x.Size,
@@ -87,18 +99,25 @@ internal readonly record struct Bounds(double Low, double High)
         : y.Low > 0 ? x.Map(value => Math.Pow(value, y.Low))
         : Any;
 
-    private static Bounds[] Across(Term term, Bounds[][] inputs) => term.Fn switch
-    {
-        Fn.Sum => [inputs[0].Aggregate((a, b) => a + b)],
-        Fn.Product => [inputs[0].Aggregate((a, b) => a * b)],
-        Fn.Norm => [Positive],
-        Fn.Gather => [.. term.Picks.Select(pick => inputs[0][pick])],
-        Fn.Join => [.. inputs.SelectMany(input => input)],
-        Fn.MatMul => [.. inputs[0].Chunk(inputs[1].Length).Select(row => row.Zip(inputs[1], (a, b) => a * b).Aggregate((a, b) => a + b))],
-        _ => [.. Enumerable.Repeat(Hull(inputs[0]), term.Length)],
-    };
+    private static Bounds[] Across(Term term, Bounds[][] inputs) =>
+        term.Fn switch
+        {
+            Fn.Sum => [inputs[0].Aggregate((a, b) => a + b)],
+            Fn.Product => [inputs[0].Aggregate((a, b) => a * b)],
+            Fn.Norm => [Positive],
+            Fn.Gather => [.. term.Picks.Select(pick => inputs[0][pick])],
+            Fn.Join => [.. inputs.SelectMany(input => input)],
+            Fn.MatMul =>
+            [
+                .. inputs[0].Chunk(inputs[1].Length).Select(row => row.Zip(inputs[1], (a, b) => a * b).Aggregate((a, b) => a + b)),
+            ],
+            _ => [.. Enumerable.Repeat(Hull(inputs[0]), term.Length)],
+        };
 
     private Bounds Map(Func<double, double> rising) => Around(rising(Low), rising(High));
 
-    private Bounds Inverse() => Low >= 0 ? Around(1 / High, 1 / Math.Abs(Low)) : High < 0 ? -(-this).Inverse() : Any;
+    private Bounds Inverse() =>
+        Low >= 0 ? Around(1 / High, 1 / Math.Abs(Low))
+        : High < 0 ? -(-this).Inverse()
+        : Any;
 }

@@ -1,5 +1,5 @@
-using Tailsplit.Kernels;
 using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Formulas;
 
@@ -7,24 +7,31 @@ namespace Tailsplit.Formulas;
 /// <param name="Normal">Its standard normal score.</param>
 /// <param name="Rising">-log of the probability above it: a unit exponential that rises with it.</param>
 /// <param name="Falling">-log of the probability below it.</param>
-internal readonly record struct Chance(Node Normal, Node Rising, Node Falling)
+internal readonly record struct Chance(LaneOperation Normal, LaneOperation Rising, LaneOperation Falling)
 {
-    public static Chance FromNormal(Node score)
+    public static Chance FromNormal(LaneOperation score)
     {
-        var near = Gaussian<Node>.LogTail(score);
-        var (far, below) = (Elementary<Node>.LogComplement(near), Node.Less(score, 0));
-        return new Chance(score, -Node.Select(below, far, near), -Node.Select(below, near, far));
+        var near = Gaussian<LaneOperation>.LogTail(score);
+        var (far, below) = (Elementary<LaneOperation>.LogComplement(near), LaneOperation.Less(score, 0));
+        return new Chance(score, -LaneOperation.Select(below, far, near), -LaneOperation.Select(below, near, far));
     }
 
     /// <param name="exponential">A unit exponential variable, above 0.</param>
     /// <param name="rises">A mask: where the source rises with it, and does not fall.</param>
-    public static Chance FromExponential(Node exponential, Node rises)
+    public static Chance FromExponential(LaneOperation exponential, LaneOperation rises)
     {
-        var complement = Elementary<Node>.LogComplement(-exponential);
-        var upper = Node.Less(0.6931471805599453, exponential);
-        var size = Gaussian<Node>.UpperQuantile(Node.Select(upper, -exponential, complement));
-        return new Chance(size ^ ((upper ^ rises) & -0.0), Node.Select(rises, exponential, -complement), Node.Select(rises, -complement, exponential));
+        var complement = Elementary<LaneOperation>.LogComplement(-exponential);
+        var upper = LaneOperation.Less(0.6931471805599453, exponential);
+        var size = Gaussian<LaneOperation>.UpperQuantile(LaneOperation.Select(upper, -exponential, complement));
+        return new Chance(
+            size ^ ((upper ^ rises) & -0.0),
+            LaneOperation.Select(rises, exponential, -complement),
+            LaneOperation.Select(rises, -complement, exponential)
+        );
     }
 
-    public Node View(Fn fn) => fn == Fn.NormalScore ? Normal : fn == Fn.RisingExponential ? Rising : Falling;
+    public LaneOperation View(Fn fn) =>
+        fn == Fn.NormalScore ? Normal
+        : fn == Fn.RisingExponential ? Rising
+        : Falling;
 }

@@ -42,57 +42,110 @@ internal static class FormulaParser
         var exponent = Try(OneOf('e', 'E').Then(OneOf('+', '-').Optional()).Then(digits)).Optional();
         var number = Spanned(digits.Before(Char('.').Then(digits.Optional()).Optional()).Or(Try(Char('.').Then(digits))).Before(exponent))
             .Select<Syntax>(token => new NumberSyntax(double.Parse(token.Text, CultureInfo.InvariantCulture), token.Start, token.End));
-        var name = Try(Spanned(Letters.Token(StartsName).Then(Letters.Token(ContinuesName).SkipMany())).Where(token => !IsKeyword(token.Text)))
+        var name = Try(
+                Spanned(Letters.Token(StartsName).Then(Letters.Token(ContinuesName).SkipMany())).Where(token => !IsKeyword(token.Text))
+            )
             .Select(token => new NameSyntax(token.Text, token.Start, token.End));
         var nameOrCall = Map(
-            Syntax (function, call) => call.HasValue ? new CallSyntax(function, call.Value.Inside, call.Value.End) : function, name, Bracketed("(", items, ")").Optional());
+            Syntax (function, call) => call.HasValue ? new CallSyntax(function, call.Value.Inside, call.Value.End) : function,
+            name,
+            Bracketed("(", items, ")").Optional()
+        );
         var group = Bracketed("(", inner, ")").Select<Syntax>(found => new GroupSyntax(found.Inside, found.Start, found.End));
         var list = Bracketed("[", items, "]").Select<Syntax>(found => new ListSyntax(found.Inside, found.Start, found.End));
         var indexed = Map(
             (target, all) => all.Aggregate(target, (inside, found) => new IndexSyntax(inside, found.Inside, found.End)),
             OneOf(number, nameOrCall, group, list),
-            Bracketed("[", items, "]").Many().Where(all => all.Count() <= 2));
-        var raised = Try(Spanned(Letters.Token(Superscripts.Contains).SkipAtLeastOnce())
-            .Select(token => (token, Value: int.TryParse(string.Concat(token.Text.Select(each => SuperscriptMeanings[Superscripts.IndexOf(each)])), CultureInfo.InvariantCulture, out var value) ? value : (int?)null))
-            .Where(found => found.Value is not null))
+            Bracketed("[", items, "]").Many().Where(all => all.Count() <= 2)
+        );
+        var raised = Try(
+                Spanned(Letters.Token(Superscripts.Contains).SkipAtLeastOnce())
+                    .Select(token =>
+                        (
+                            token,
+                            Value: int.TryParse(
+                                string.Concat(token.Text.Select(each => SuperscriptMeanings[Superscripts.IndexOf(each)])),
+                                CultureInfo.InvariantCulture,
+                                out var value
+                            )
+                                ? value
+                                : (int?)null
+                        )
+                    )
+                    .Where(found => found.Value is not null)
+            )
             .Select<Syntax>(found => new NumberSyntax(found.Value!.Value, found.token.Start, found.token.End));
         var power = Map(
             (bottom, top) => top.HasValue ? new ChainSyntax(bottom, [(Fn.Power, top.Value)]) : bottom,
             indexed,
-            Symbol("^").Or(Symbol("**")).Then(Rec(() => signed)).Or(raised).Optional());
+            Symbol("^").Or(Symbol("**")).Then(Rec(() => signed)).Or(raised).Optional()
+        );
         signed = Prefixed(Fn.Negate, Symbol("-").ThenReturn(true).Or(Symbol("+").ThenReturn(false)), power);
         var product = Chain(signed, Operators(("*", Fn.Multiply), ("/", Fn.Divide)));
         var sum = Chain(product, Operators(("+", Fn.Add), ("-", Fn.Subtract)));
-        var comparison = Chain(sum, Operators(
-            ("<=", Fn.LessOrEqual), (">=", Fn.GreaterOrEqual), ("==", Fn.Equal), ("!=", Fn.NotEqual), ("<", Fn.Less), (">", Fn.Greater),
-            ("\u2264", Fn.LessOrEqual), ("\u2A7D", Fn.LessOrEqual), ("\u2265", Fn.GreaterOrEqual), ("\u2A7E", Fn.GreaterOrEqual), ("\u2260", Fn.NotEqual)));
+        var comparison = Chain(
+            sum,
+            Operators(
+                ("<=", Fn.LessOrEqual),
+                (">=", Fn.GreaterOrEqual),
+                ("==", Fn.Equal),
+                ("!=", Fn.NotEqual),
+                ("<", Fn.Less),
+                (">", Fn.Greater),
+                ("\u2264", Fn.LessOrEqual),
+                ("\u2A7D", Fn.LessOrEqual),
+                ("\u2265", Fn.GreaterOrEqual),
+                ("\u2A7E", Fn.GreaterOrEqual),
+                ("\u2260", Fn.NotEqual)
+            )
+        );
         var negation = Prefixed(Fn.Not, Keyword("not").ThenReturn(true), comparison);
         expression = Chain(Chain(negation, Keyword("and").ThenReturn(Fn.And)), Keyword("or").ThenReturn(Fn.Or));
         return SkipWhitespaces.Then(expression).Before(Letters.End);
     }
 
     private static Parser<char, (string Text, int Start, int End)> Spanned<T>(Parser<char, T> token) =>
-        Map((start, text) => (text, (int)start, (int)start + text.Length), Letters.CurrentOffset, token.Slice((span, _) => span.ToString())).Before(SkipWhitespaces);
+        Map((start, text) => (text, (int)start, (int)start + text.Length), Letters.CurrentOffset, token.Slice((span, _) => span.ToString()))
+            .Before(SkipWhitespaces);
 
     private static Parser<char, (T Inside, int Start, int End)> Bracketed<T>(string open, Parser<char, T> inside, string close) =>
-        Map((start, value, end) => (value, (int)start, (int)end + 1), Letters.CurrentOffset.Before(Symbol(open)), inside, Letters.CurrentOffset.Before(Symbol(close)));
+        Map(
+            (start, value, end) => (value, (int)start, (int)end + 1),
+            Letters.CurrentOffset.Before(Symbol(open)),
+            inside,
+            Letters.CurrentOffset.Before(Symbol(close))
+        );
 
     private static Parser<char, string> Symbol(string text) => Try(String(text)).Before(SkipWhitespaces);
 
-    private static Parser<char, string> Keyword(string word) => Try(CIString(word).Before(Not(Letters.Token(ContinuesName)))).Before(SkipWhitespaces);
+    private static Parser<char, string> Keyword(string word) =>
+        Try(CIString(word).Before(Not(Letters.Token(ContinuesName)))).Before(SkipWhitespaces);
 
-    private static Parser<char, Fn> Operators(params (string Text, Fn Operator)[] all) => OneOf(all.Select(each => Symbol(each.Text).ThenReturn(each.Operator)));
+    private static Parser<char, Fn> Operators(params (string Text, Fn Operator)[] all) =>
+        OneOf(all.Select(each => Symbol(each.Text).ThenReturn(each.Operator)));
 
-    private static Parser<char, Syntax> Chain(Parser<char, Syntax> operand, Parser<char, Fn> joiner) => Map(
-        (first, others) => others.ToArray() is { Length: > 0 } all ? new ChainSyntax(first, all) : first, operand, Map((op, next) => (op, next), joiner, operand).Many());
+    private static Parser<char, Syntax> Chain(Parser<char, Syntax> operand, Parser<char, Fn> joiner) =>
+        Map(
+            (first, others) => others.ToArray() is { Length: > 0 } all ? new ChainSyntax(first, all) : first,
+            operand,
+            Map((op, next) => (op, next), joiner, operand).Many()
+        );
 
     private static Parser<char, Syntax> Prefixed(Fn op, Parser<char, bool> flips, Parser<char, Syntax> operand) =>
-        Map((start, all, inside) => all.Count(flip => flip) % 2 == 1 ? new PrefixSyntax(op, inside, (int)start) : inside, Letters.CurrentOffset, flips.Many(), operand);
+        Map(
+            (start, all, inside) => all.Count(flip => flip) % 2 == 1 ? new PrefixSyntax(op, inside, (int)start) : inside,
+            Letters.CurrentOffset,
+            flips.Many(),
+            operand
+        );
 
     private static bool StartsName(char letter) => char.IsLetter(letter) || letter == '_';
 
     private static bool ContinuesName(char letter) =>
-        StartsName(letter) || char.IsAsciiDigit(letter) || letter is >= '\u2080' and <= '\u2089' || char.GetUnicodeCategory(letter) == UnicodeCategory.NonSpacingMark;
+        StartsName(letter)
+        || char.IsAsciiDigit(letter)
+        || letter is >= '\u2080' and <= '\u2089'
+        || char.GetUnicodeCategory(letter) == UnicodeCategory.NonSpacingMark;
 
     private static bool IsKeyword(string word) => word.ToUpperInvariant() is "AND" or "OR" or "NOT";
 
@@ -139,27 +192,33 @@ internal static class FormulaParser
     {
         if (at >= text.TrimEnd().Length)
         {
-            return formula.At(Math.Max(0, text.TrimEnd().Length - 1), 1).Error(text.Trim().Length == 0 ? "the formula is empty." : "the formula ends too early.");
+            return formula
+                .At(Math.Max(0, text.TrimEnd().Length - 1), 1)
+                .Error(text.Trim().Length == 0 ? "the formula is empty." : "the formula ends too early.");
         }
 
         var afterValue = text.AsSpan(0, at).TrimEnd() is [.., var before] && (ContinuesName(before) || before is ')' or ']');
-        return formula.At(at, 1).Error(text[at] switch
-        {
-            ',' when at > 0 && Typography.TightComma(text[(at - 1)..]) == 1 => Typography.DecimalCommaAdvice,
-            '=' => "write '==', '<=' or '>=' to compare.",
-            '&' => "write 'and'.",
-            '|' => "write 'or', or abs(x) for an absolute value.",
-            '!' => "write 'not', or '!=' to compare.",
-            '%' => "write a percentage as a fraction, such as 0.05, and a remainder as mod(a, b).",
-            '?' => "write if(condition, a, b).",
-            '@' => "write matmul(A, x).",
-            ':' => "there are no ranges. Pick elements with a list, as in x[[1, 2, 3]].",
-            '>' when at > 0 && text[at - 1] == '<' => "write '!='.",
-            '\u221A' => "write sqrt(x).",
-            '\u2211' => "write sum(x).",
-            '\u221E' => "write 'inf'.",
-            var next when afterValue && (ContinuesName(next) || next == '(') => "an operator is missing here. A product needs '*'.",
-            _ => Typography.Unexpected(text, at),
-        });
+        return formula
+            .At(at, 1)
+            .Error(
+                text[at] switch
+                {
+                    ',' when at > 0 && Typography.TightComma(text[(at - 1)..]) == 1 => Typography.DecimalCommaAdvice,
+                    '=' => "write '==', '<=' or '>=' to compare.",
+                    '&' => "write 'and'.",
+                    '|' => "write 'or', or abs(x) for an absolute value.",
+                    '!' => "write 'not', or '!=' to compare.",
+                    '%' => "write a percentage as a fraction, such as 0.05, and a remainder as mod(a, b).",
+                    '?' => "write if(condition, a, b).",
+                    '@' => "write matmul(A, x).",
+                    ':' => "there are no ranges. Pick elements with a list, as in x[[1, 2, 3]].",
+                    '>' when at > 0 && text[at - 1] == '<' => "write '!='.",
+                    '\u221A' => "write sqrt(x).",
+                    '\u2211' => "write sum(x).",
+                    '\u221E' => "write 'inf'.",
+                    var next when afterValue && (ContinuesName(next) || next == '(') => "an operator is missing here. A product needs '*'.",
+                    _ => Typography.Unexpected(text, at),
+                }
+            );
     }
 }

@@ -10,7 +10,9 @@ internal enum Trend
     Either = Rising | Falling,
 }
 
-/// <summary>Proves in which direction each source of chance moves a condition: bounds go forwards through it, then signs go backwards.</summary>
+/// <summary>
+/// Proves in which direction each source of chance moves a condition: bounds go forwards through it, then signs go backwards.
+/// </summary>
 internal sealed class Monotonicity
 {
     private readonly Dictionary<Term, Bounds[]> bounds;
@@ -49,14 +51,16 @@ internal sealed class Monotonicity
     private static Trend Times(Trend outer, Trend inner) =>
         outer == Trend.None || inner == Trend.None ? Trend.None
         : outer == Trend.Either || inner == Trend.Either ? Trend.Either
-        : outer == inner ? Trend.Rising : Trend.Falling;
+        : outer == inner ? Trend.Rising
+        : Trend.Falling;
 
     private static Trend Turned(Trend trend) => Times(trend, Trend.Falling);
 
     private static Trend OfBase(Bounds x, Bounds y) =>
         x.Low >= 0 ? y.Sign
         : y.Low != y.High || !double.IsInteger(y.Low) || y.Low < 0 ? Trend.Either
-        : double.IsEvenInteger(y.Low) ? x.Sign : Trend.Rising;
+        : double.IsEvenInteger(y.Low) ? x.Sign
+        : Trend.Rising;
 
     private void PassBack(Term term, int at, Trend trend)
     {

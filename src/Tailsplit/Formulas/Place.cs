@@ -28,7 +28,11 @@ internal sealed record Place(string Origin, string Text, int Start, int Length)
     /// <summary>" Did you mean 'x'?" if some candidate is close, else nothing.</summary>
     public static string Suggest(string word, IEnumerable<string> candidates)
     {
-        var allowed = word.Length > 40 ? -1 : word.Length <= 2 ? 0 : word.Length == 3 ? 1 : 2;
+        var allowed =
+            word.Length > 40 ? -1
+            : word.Length <= 2 ? 0
+            : word.Length == 3 ? 1
+            : 2;
         var closest = candidates
             .Where(candidate => Math.Abs(candidate.Length - word.Length) <= allowed)
             .Select(candidate => (Name: candidate, Distance: Levenshtein.Distance(candidate.ToUpperInvariant(), word.ToUpperInvariant())))
@@ -38,7 +42,13 @@ internal sealed record Place(string Origin, string Text, int Start, int Length)
         return closest.Select(candidate => $" Did you mean '{candidate.Name}'?").FirstOrDefault("");
     }
 
-    public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture).Replace("E-0", "e-", StringComparison.Ordinal).Replace("E+0", "e", StringComparison.Ordinal).Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
+    public static string Number(double value) =>
+        value
+            .ToString("G6", CultureInfo.InvariantCulture)
+            .Replace("E-0", "e-", StringComparison.Ordinal)
+            .Replace("E+0", "e", StringComparison.Ordinal)
+            .Replace("E+", "e", StringComparison.Ordinal)
+            .Replace('E', 'e');
 
     public Place Part(int start, int length)
     {
@@ -53,10 +63,18 @@ internal sealed record Place(string Origin, string Text, int Start, int Length)
         var shown = line[from..Math.Min(line.Length, column + Margin)];
         var marks = new string(' ', column - from) + new string('^', Math.Clamp(Length, 1, Math.Max(1, shown.Length - (column - from))));
         var number = Text.AsSpan(0, Start).Count('\n') + 1;
-        var where = Origin.StartsWith("--", StringComparison.Ordinal) ? Origin : FormattableString.Invariant($"{Origin}:{number}:{column + 1}");
-        return new ProblemException($"{Printable(where)}: {Printable(cause)}{(shown.Length == 0 ? "" : $"\n  {Printable(shown)}\n  {marks}")}");
+        var where = Origin.StartsWith("--", StringComparison.Ordinal)
+            ? Origin
+            : FormattableString.Invariant($"{Origin}:{number}:{column + 1}");
+        return new ProblemException(
+            $"{Printable(where)}: {Printable(cause)}{(shown.Length == 0 ? "" : $"\n  {Printable(shown)}\n  {marks}")}"
+        );
     }
 
     private static string Printable(string text) =>
-        string.Concat((text.Length > LongestCause ? $"{text[..(LongestCause / 2)]}...{text[^(LongestCause / 2)..]}" : text).Select(letter => char.IsControl(letter) ? ' ' : letter));
+        string.Concat(
+            (text.Length > LongestCause ? $"{text[..(LongestCause / 2)]}...{text[^(LongestCause / 2)..]}" : text).Select(letter =>
+                char.IsControl(letter) ? ' ' : letter
+            )
+        );
 }

@@ -61,7 +61,10 @@ internal sealed class Scope
     public bool IsResolved(string name) => used.Contains(name);
 
     /// <summary>The built-in <c>i</c>.</summary>
-    public Term Indices(int size) => indices.TryGetValue(size, out var term) ? term : indices[size] = Term.Vector([.. Enumerable.Range(1, size).Select(index => (double)index)]);
+    public Term Indices(int size) =>
+        indices.TryGetValue(size, out var term)
+            ? term
+            : indices[size] = Term.Vector([.. Enumerable.Range(1, size).Select(index => (double)index)]);
 
     /// <summary>Counts operations on single numbers, so that a short file cannot ask for hours of reading or all the memory.</summary>
     public void Spend(long work, Place place)

@@ -3,18 +3,65 @@ namespace Tailsplit.Formulas;
 internal enum Fn
 {
     // Leaves. A random variable is built from its one source of chance, seen in any of three ways.
-    Constant, State, Time, NormalScore, RisingExponential, FallingExponential,
+    Constant,
+    State,
+    Time,
+    NormalScore,
+    RisingExponential,
+    FallingExponential,
 
     // Conditions.
-    Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual, And, Or, Not,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+    Not,
 
     // Element by element.
-    Named, Add, Subtract, Multiply, Divide, Power, Negate, If, Min, Max,
-    Abs, Sqrt, Exp, Expm1, Log, Log1p, Log10, Sin, Cos, Tan, Tanh, Atan2, Floor,
-    ExponentialOfNormal, LogGammaQuantile, LogitBetaQuantile, AsinhStudentQuantile, PoissonQuantile,
+    Named,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Negate,
+    If,
+    Min,
+    Max,
+    Abs,
+    Sqrt,
+    Exp,
+    Expm1,
+    Log,
+    Log1p,
+    Log10,
+    Sin,
+    Cos,
+    Tan,
+    Tanh,
+    Atan2,
+    Floor,
+    ExponentialOfNormal,
+    LogGammaQuantile,
+    LogitBetaQuantile,
+    AsinhStudentQuantile,
+    PoissonQuantile,
 
     // Across elements.
-    Sum, Product, Lowest, Highest, Norm, Sort, MatMul, Gather, Lookup, Join,
+    Sum,
+    Product,
+    Lowest,
+    Highest,
+    Norm,
+    Sort,
+    MatMul,
+    Gather,
+    Lookup,
+    Join,
 }
 
 [Flags]
@@ -26,7 +73,9 @@ internal enum Uses
     Time = 4,
 }
 
-/// <summary>A formula with its names resolved, its sizes checked and its constants worked out. Terms are shared, so they form a graph.</summary>
+/// <summary>
+/// A formula with its names resolved, its sizes checked and its constants worked out. Terms are shared, so they form a graph.
+/// </summary>
 internal sealed class Term
 {
     private Term(Fn fn, int size, Term[] arguments, Uses uses = Uses.Nothing)
@@ -34,7 +83,8 @@ internal sealed class Term
         (Fn, Size, Arguments) = (fn, size, arguments);
         Uses = arguments.Aggregate(uses, (all, argument) => all | argument.Uses);
         Depth = 1 + arguments.Select(argument => argument.Depth).DefaultIfEmpty().Max();
-        IsCondition = fn is >= Fn.Less and <= Fn.Not
+        IsCondition =
+            fn is >= Fn.Less and <= Fn.Not
             || (fn is Fn.Named or Fn.Gather && arguments[0].IsCondition)
             || (fn == Fn.If && arguments[1].IsCondition && arguments[2].IsCondition);
     }
@@ -85,9 +135,11 @@ internal sealed class Term
 
     public static Term operator -(Term value) => Apply(Fn.Negate, value);
 
-    public static Term Vector(double[] values, int columns = 0) => new(Fn.Constant, values.Length, []) { Values = values, Columns = columns };
+    public static Term Vector(double[] values, int columns = 0) =>
+        new(Fn.Constant, values.Length, []) { Values = values, Columns = columns };
 
-    public static Term Leaf(Fn fn, int offset, int size) => new(fn, size, [], fn == Fn.State ? Uses.State : Uses.Random) { Offset = offset };
+    public static Term Leaf(Fn fn, int offset, int size) =>
+        new(fn, size, [], fn == Fn.State ? Uses.State : Uses.Random) { Offset = offset };
 
     /// <summary>An operation on arguments of one size, or on numbers.</summary>
     public static Term Apply(Fn fn, params Term[] arguments) => Make(fn, arguments.Max(argument => argument.Size), arguments);
@@ -99,7 +151,8 @@ internal sealed class Term
     public Term Gather(int[] picks) => new Term(Fn.Gather, picks.Length, [this]) { Picks = picks }.Folded();
 
     /// <summary>One element. That of a comparison is a comparison too, so that its sides can still give a score.</summary>
-    public Term Element(int index) => Size == 0 ? this
+    public Term Element(int index) =>
+        Size == 0 ? this
         : Bare.Fn is >= Fn.Less and <= Fn.NotEqual ? Apply(Bare.Fn, Array.ConvertAll(Bare.Arguments, side => side.Pick(index)))
         : Fn is >= Fn.And and <= Fn.Not ? Apply(Fn, Array.ConvertAll(Arguments, part => part.Element(index)))
         : Pick(index);

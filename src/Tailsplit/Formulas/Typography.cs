@@ -6,30 +6,45 @@ namespace Tailsplit.Formulas;
 /// <summary>The characters that come with text pasted from a paper. Each maps to one character, so positions stay.</summary>
 internal static partial class Typography
 {
-    public const string DecimalCommaAdvice = "this looks like a decimal comma. Write decimals with a point, as in 0.5, and put a space after a comma that separates.";
+    public const string DecimalCommaAdvice =
+        "this looks like a decimal comma. Write decimals with a point, as in 0.5, and put a space after a comma that separates.";
 
-    public static char Plain(char letter) => letter switch
-    {
-        '\u2212' or (>= '\u2010' and <= '\u2015') or '\uFE63' or '\uFF0D' => '-',
-        '\u00D7' or '\u00B7' or '\u22C5' or '\u2217' or '\u2219' => '*',
-        '\u00F7' or '\u2215' or '\u2044' => '/',
-        '\f' or '\v' or '\u0085' or '\u2028' or '\u2029' or '\u200E' or '\u200F' or '\u00A0' or (>= '\u2000' and <= '\u200D') or '\u202F' or '\u205F' or '\u2060' or '\u3000' or '\uFEFF' => ' ',
-        '\u201C' or '\u201D' or '\u201E' or '\u201F' or '\u00AB' or '\u00BB' => '"',
-        '\u2018' or '\u2019' or '\u201A' => '\'',
+    public static char Plain(char letter) =>
+        letter switch
+        {
+            '\u2212' or (>= '\u2010' and <= '\u2015') or '\uFE63' or '\uFF0D' => '-',
+            '\u00D7' or '\u00B7' or '\u22C5' or '\u2217' or '\u2219' => '*',
+            '\u00F7' or '\u2215' or '\u2044' => '/',
+            '\f'
+            or '\v'
+            or '\u0085'
+            or '\u2028'
+            or '\u2029'
+            or '\u200E'
+            or '\u200F'
+            or '\u00A0'
+            or (>= '\u2000' and <= '\u200D')
+            or '\u202F'
+            or '\u205F'
+            or '\u2060'
+            or '\u3000'
+            or '\uFEFF' => ' ',
+            '\u201C' or '\u201D' or '\u201E' or '\u201F' or '\u00AB' or '\u00BB' => '"',
+            '\u2018' or '\u2019' or '\u201A' => '\'',
 
-        // The micro and ohm signs look like Greek letters, and keyboards give either.
-        '\u00B5' => '\u03BC',
-        '\u2126' => '\u03A9',
-        _ => letter,
-    };
+            // The micro and ohm signs look like Greek letters, and keyboards give either.
+            '\u00B5' => '\u03BC',
+            '\u2126' => '\u03A9',
+            _ => letter,
+        };
 
     public static string Plain(string text) => string.Create(text.Length, text, static (plain, pasted) =>
-    {
-        for (var at = 0; at < plain.Length; at++)
         {
-            plain[at] = Plain(pasted[at]);
-        }
-    });
+            for (var at = 0; at < plain.Length; at++)
+            {
+                plain[at] = Plain(pasted[at]);
+            }
+        });
 
     /// <summary>Names a character that cannot stand where it does, by its number too if it may be invisible or a look-alike.</summary>
     public static string Unexpected(string text, int at)
@@ -50,7 +65,9 @@ internal static partial class Typography
     /// <summary>Whether one list has commas both with a space after them and tight between digits, as in [0,5, 1,5].</summary>
     public static bool MixesCommas(IReadOnlyList<string> items, IReadOnlyList<string> separators) =>
         separators.Any(separator => separator != "," && !separator.Contains('\n'))
-        && separators.Where((separator, at) => separator == "," && EndsInWholeNumber().IsMatch(items[at]) && char.IsAsciiDigit(items[at + 1][0])).Any();
+        && separators
+            .Where((separator, at) => separator == "," && EndsInWholeNumber().IsMatch(items[at]) && char.IsAsciiDigit(items[at + 1][0]))
+            .Any();
 
     /// <summary>Refuses what reads as arithmetic here but meant one number on paper.</summary>
     public static void RefuseAmbiguous(Formula formula)
@@ -62,12 +79,19 @@ internal static partial class Typography
 
         if (FlattenedExponent().Match(formula.Text) is { Success: true } power)
         {
-            throw formula.At(power.Index, power.Length).Error("this looks like a power of ten whose exponent was lowered in pasting. Write 1e-3 or 10^-3, or put spaces round a minus that subtracts.");
+            throw formula
+                .At(power.Index, power.Length)
+                .Error(
+                    "this looks like a power of ten whose exponent was lowered in pasting. Write 1e-3 or 10^-3, "
+                        + "or put spaces round a minus that subtracts."
+                );
         }
 
         if (RaisedPoint().Match(formula.Text) is { Success: true } point)
         {
-            throw formula.At(point.Index, point.Length).Error("a raised dot between digits could be a decimal point or a product. Write '.' or '*'.");
+            throw formula
+                .At(point.Index, point.Length)
+                .Error("a raised dot between digits could be a decimal point or a product. Write '.' or '*'.");
         }
     }
 

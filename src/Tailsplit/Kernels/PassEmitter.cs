@@ -1,8 +1,11 @@
 using System.Reflection.Emit;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Kernels;
 
-/// <summary>Emits one pass as IL: a loop over the elements, in which several vectors of lanes advance side by side to hide latency.</summary>
+/// <summary>
+/// Emits one pass as IL: a loop over the elements, in which several vectors of lanes advance side by side to hide latency.
+/// </summary>
 internal sealed unsafe class PassEmitter
 {
     private const int RowBytes = Frame.Lanes * sizeof(double);
@@ -31,7 +34,15 @@ internal sealed unsafe class PassEmitter
     public static Pass Compile(Frame frame, Instruction[] pass)
     {
         // Closing the delegate over the frame keeps its memory alive, and is the fastest kind to call.
-        var method = new DynamicMethod("pass", typeof(void), [typeof(Frame), typeof(nint), typeof(nint), typeof(nint)], typeof(PassEmitter).Module) { InitLocals = false };
+        var method = new DynamicMethod(
+            "pass",
+            typeof(void),
+            [typeof(Frame), typeof(nint), typeof(nint), typeof(nint)],
+            typeof(PassEmitter).Module
+        )
+        {
+            InitLocals = false,
+        };
         new PassEmitter(frame, method.GetILGenerator()).Emit(pass);
         return method.CreateDelegate<Pass>(frame);
     }
@@ -40,32 +51,39 @@ internal sealed unsafe class PassEmitter
     {
         var phase = il.DefineLabel();
         il.MarkLabel(phase);
-        foreach (var reduction in pass.Where(each => each.Node.Op == Op.Reduce))
+        foreach (var reduction in pass.Where(each => each.Operation.Op == Op.Reduce))
         {
             EmitIdentity(reduction);
         }
 
         FindInlinedMasks(pass);
         var lanes = il.DeclareLocal(typeof(nint));
-        EmitLoop(element, 1, pass[0].Loop == 1 ? null : () => EmitNative(pass[0].Loop), () => EmitLoop(lanes, copies * intrinsics.Bytes, EmitBytesInUse, () =>
-        {
-            il.Emit(OpCodes.Ldarg_1);
-            il.Emit(OpCodes.Ldloc, lanes);
-            il.Emit(OpCodes.Add);
-            il.Emit(OpCodes.Stloc, laneStart);
-            EmitScaledElement(RowBytes);
-            il.Emit(OpCodes.Ldloc, laneStart);
-            il.Emit(OpCodes.Add);
-            il.Emit(OpCodes.Stloc, elementStart);
-
-            // Stores come last, and must not overwrite what another store has still to read.
-            foreach (var load in pass.Where(each => each.Node.Op == Op.Store).Select(each => each.Inputs[0]).Where(each => each.Node.Op == Op.Load).Distinct())
+        EmitLoop(element, 1, pass[0].Loop == 1 ? null : () => EmitNative(pass[0].Loop), () =>
+            EmitLoop(lanes, copies * intrinsics.Bytes, EmitBytesInUse, () =>
             {
-                Keep(load, copy => EmitValue(load, copy));
-            }
+                il.Emit(OpCodes.Ldarg_1);
+                il.Emit(OpCodes.Ldloc, lanes);
+                il.Emit(OpCodes.Add);
+                il.Emit(OpCodes.Stloc, laneStart);
+                EmitScaledElement(RowBytes);
+                il.Emit(OpCodes.Ldloc, laneStart);
+                il.Emit(OpCodes.Add);
+                il.Emit(OpCodes.Stloc, elementStart);
 
-            Array.ForEach(pass, EmitInstruction);
-        }));
+                // Stores come last, and must not overwrite what another store has still to read.
+                foreach (
+                    var load in pass.Where(each => each.Operation.Op == Op.Store)
+                        .Select(each => each.Inputs[0])
+                        .Where(each => each.Operation.Op == Op.Load)
+                        .Distinct()
+                )
+                {
+                    Keep(load, copy => EmitValue(load, copy));
+                }
+
+                Array.ForEach(pass, EmitInstruction);
+            })
+        );
         il.Emit(OpCodes.Ldarg_2);
         EmitOffset(1);
         il.Emit(OpCodes.Starg_S, (byte)2);
@@ -78,10 +96,16 @@ internal sealed unsafe class PassEmitter
     /// <summary>The JIT keeps a comparison in a mask register only if it is written inside its one use.</summary>
     private void FindInlinedMasks(Instruction[] pass)
     {
-        var users = pass.SelectMany(user => user.Inputs, (user, input) => (User: user, Input: input)).ToLookup(use => use.Input, use => use.User);
-        foreach (var each in pass.Where(each => each.Home is null && users[each].ToArray() is [{ Node.Op: not (Op.Store or Op.Reduce) }]))
+        var users = pass.SelectMany(user => user.Inputs, (user, input) => (User: user, Input: input))
+            .ToLookup(use => use.Input, use => use.User);
+        foreach (
+            var each in pass.Where(each => each.Home is null && users[each].ToArray() is [{ Operation.Op: not (Op.Store or Op.Reduce) }])
+        )
         {
-            if (each.Node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (each.Node.Op is Op.And or Op.Or && inlined.IsSupersetOf(each.Inputs)))
+            if (
+                each.Operation.Op is Op.Less or Op.LessOrEqual or Op.Equal
+                || (each.Operation.Op is Op.And or Op.Or && inlined.IsSupersetOf(each.Inputs))
+            )
             {
                 inlined.Add(each);
             }
@@ -90,7 +114,7 @@ internal sealed unsafe class PassEmitter
 
     private void EmitInstruction(Instruction instruction)
     {
-        var (node, inputs) = (instruction.Node, instruction.Inputs);
+        var (node, inputs) = (instruction.Operation, instruction.Inputs);
         if (node.Op == Op.Store)
         {
             EmitStore(instruction.Home!.Value, copy => EmitValue(inputs[0], copy));
@@ -101,7 +125,10 @@ internal sealed unsafe class PassEmitter
         }
         else if (!inlined.Contains(instruction))
         {
-            Keep(instruction, node.Op == Op.Window ? copy => EmitWindow(node, copy) : copy => EmitOperation(node.Op, inputs, node.Detail, copy));
+            Keep(
+                instruction,
+                node.Op == Op.Window ? copy => EmitWindow(node, copy) : copy => EmitOperation(node.Op, inputs, node.Detail, copy)
+            );
             if (instruction.Home is { } home)
             {
                 EmitStore(home, copy => EmitValue(instruction, copy));
@@ -132,7 +159,7 @@ internal sealed unsafe class PassEmitter
         }
     }
 
-    private void EmitWindow(Node window, int copy)
+    private void EmitWindow(LaneOperation window, int copy)
     {
         il.Emit(OpCodes.Ldarg_2);
         EmitNative(window.Detail * RowBytes);
@@ -150,9 +177,9 @@ internal sealed unsafe class PassEmitter
         }
         else if (inlined.Contains(value))
         {
-            EmitOperation(value.Node.Op, value.Inputs, 0, copy);
+            EmitOperation(value.Operation.Op, value.Inputs, 0, copy);
         }
-        else if (value.Node.Values is [var only])
+        else if (value.Operation.Values is [var only])
         {
             // The JIT would hoist literals out of the loop and leave no registers for the work, so each use reads its own copy.
             constants[value] = copy == 0 ? (nint)frame.Pin([only]) : constants[value];
@@ -161,7 +188,7 @@ internal sealed unsafe class PassEmitter
             il.Emit(OpCodes.Ldind_R8);
             il.Emit(OpCodes.Call, intrinsics.Broadcast);
         }
-        else if (value.Node.Values is { } table)
+        else if (value.Operation.Values is { } table)
         {
             EmitScaledElement(sizeof(double));
             EmitOffset(tables.TryGetValue(value, out var pinned) ? pinned : tables[value] = (nint)frame.Pin(table));
@@ -181,14 +208,17 @@ internal sealed unsafe class PassEmitter
         {
             il.Emit(OpCodes.Ldarg_1);
             EmitOffset((nint)reduction.Home!.Value.Pointer - (nint)frame.Origin + offset);
-            il.Emit(OpCodes.Ldc_R8, (Op)reduction.Node.Detail switch
-            {
-                Op.Multiply => 1,
-                Op.Min => double.PositiveInfinity,
-                Op.Max => double.NegativeInfinity,
-                Op.And => Node.True.Values![0],
-                _ => 0,
-            });
+            il.Emit(
+                OpCodes.Ldc_R8,
+                (Op)reduction.Operation.Detail switch
+                {
+                    Op.Multiply => 1,
+                    Op.Min => double.PositiveInfinity,
+                    Op.Max => double.NegativeInfinity,
+                    Op.And => LaneOperation.True.Values![0],
+                    _ => 0,
+                }
+            );
             il.Emit(OpCodes.Call, intrinsics.Broadcast);
             il.Emit(OpCodes.Stobj, intrinsics.Doubles);
         }

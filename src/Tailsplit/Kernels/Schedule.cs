@@ -1,17 +1,20 @@
+using Tailsplit.Numerics.Vectors;
+
 namespace Tailsplit.Kernels;
 
 /// <summary>A node once duplicates are merged, with its place in the kernel.</summary>
-internal sealed class Instruction(Node node, Instruction[] inputs)
+internal sealed class Instruction(LaneOperation node, Instruction[] inputs)
 {
-    public Node Node => node;
+    public LaneOperation Operation => node;
 
     public Instruction[] Inputs => inputs;
 
     /// <summary>How many reductions and calls must finish, one after another, before this can run.</summary>
-    public int Phase { get; } = inputs.Length == 0 ? 0 : inputs.Max(input => input.Phase + (input.Node.Op is Op.Reduce or Op.Call ? 1 : 0));
+    public int Phase { get; } =
+        inputs.Length == 0 ? 0 : inputs.Max(input => input.Phase + (input.Operation.Op is Op.Reduce or Op.Call ? 1 : 0));
 
     /// <summary>The elements that the loop around it runs over.</summary>
-    public int Loop => node.Op == Op.Reduce ? inputs[0].Node.Length : node.Length;
+    public int Loop => node.Op == Op.Reduce ? inputs[0].Operation.Length : node.Length;
 
     public bool IsLeaf => node.Op is Op.Constant or Op.Load;
 
@@ -27,17 +30,17 @@ internal sealed class Schedule
     // Beyond this the JIT stops keeping values in registers.
     private const int LongestPass = 220;
 
-    public Schedule(Frame frame, IReadOnlyList<Node> stores)
+    public Schedule(Frame frame, IReadOnlyList<LaneOperation> stores)
     {
         var instructions = Merge(stores);
         foreach (var phase in instructions.Where(each => !each.IsLeaf).GroupBy(each => each.Phase).OrderBy(phase => phase.Key))
         {
-            foreach (var loop in phase.Where(each => each.Node.Op != Op.Call).GroupBy(each => each.Loop).OrderBy(loop => loop.Key))
+            foreach (var loop in phase.Where(each => each.Operation.Op != Op.Call).GroupBy(each => each.Loop).OrderBy(loop => loop.Key))
             {
-                Passes.AddRange(loop.OrderBy(each => each.Node.Op == Op.Store).Chunk(LongestPass));
+                Passes.AddRange(loop.OrderBy(each => each.Operation.Op == Op.Store).Chunk(LongestPass));
             }
 
-            Passes.AddRange(phase.Where(each => each.Node.Op == Op.Call).Chunk(1));
+            Passes.AddRange(phase.Where(each => each.Operation.Op == Op.Call).Chunk(1));
         }
 
         foreach (var (index, pass) in Passes.Index())
@@ -54,11 +57,11 @@ internal sealed class Schedule
     public List<(Rows From, Rows To)> LateCopies { get; } = [];
 
     /// <summary>Lists the graph with inputs first and common subexpressions once. It is too deep to recurse over.</summary>
-    private static unsafe List<Instruction> Merge(IReadOnlyList<Node> stores)
+    private static unsafe List<Instruction> Merge(IReadOnlyList<LaneOperation> stores)
     {
         var order = new List<Instruction>();
-        var (places, shapes) = (new Dictionary<Node, int>(), new Dictionary<string, int>());
-        var pending = new Stack<Node>(stores.Reverse());
+        var (places, shapes) = (new Dictionary<LaneOperation, int>(), new Dictionary<string, int>());
+        var pending = new Stack<LaneOperation>(stores.Reverse());
         while (pending.TryPeek(out var node))
         {
             if (places.ContainsKey(node))
@@ -72,7 +75,10 @@ internal sealed class Schedule
             else
             {
                 var inputs = Array.ConvertAll(node.Inputs, each => places[each]);
-                var own = node.Values is [var only] ? BitConverter.DoubleToInt64Bits(only) : node.Op is Op.Call or Op.Constant ? places.Count : (long)node.Rows.Pointer;
+                var own =
+                    node.Values is [var only] ? BitConverter.DoubleToInt64Bits(only)
+                    : node.Op is Op.Call or Op.Constant ? places.Count
+                    : (long)node.Rows.Pointer;
                 var shape = FormattableString.Invariant($"{(int)node.Op} {node.Length} {node.Detail} {own} {string.Join(' ', inputs)}");
                 if (shapes.TryAdd(shape, order.Count))
                 {
@@ -91,40 +97,37 @@ internal sealed class Schedule
         var reads = new List<(Rows Rows, Instruction Reader)>();
         foreach (var each in instructions)
         {
-            each.Home = each.Node.Op switch { Op.Load => each.Node.Rows, Op.Reduce or Op.Call => frame.Allocate(each.Node.Length), _ => null };
+            each.Home = each.Operation.Op switch
+            {
+                Op.Load => each.Operation.Rows,
+                Op.Reduce or Op.Call => frame.Allocate(each.Operation.Length),
+                _ => null,
+            };
             foreach (var input in each.Inputs)
             {
-                if (input.Node.Op == Op.Load)
+                if (input.Operation.Op == Op.Load)
                 {
-                    reads.Add((input.Node.Rows, each));
+                    reads.Add((input.Operation.Rows, each));
                 }
-                else if (input.IsLeaf ? each.Node.Op == Op.Call : input.Pass != each.Pass)
+                else if (input.IsLeaf ? each.Operation.Op == Op.Call : input.Pass != each.Pass)
                 {
-                    input.Home ??= Fill(frame.Allocate(input.Node.Length), input.Node);
+                    input.Home ??= input.Operation.CopyTo(frame.Allocate(input.Operation.Length));
                 }
             }
         }
 
-        foreach (var store in instructions.Where(each => each.Node.Op == Op.Store))
+        foreach (var store in instructions.Where(each => each.Operation.Op == Op.Store))
         {
-            var target = store.Node.Rows;
-            var early = reads.Exists(read => read.Rows.Overlaps(target) && (read.Reader.Pass > store.Pass || (read.Reader.Pass == store.Pass && !read.Rows.IsSameAs(target))));
+            var target = store.Operation.Rows;
+            var early = reads.Exists(read =>
+                read.Rows.Overlaps(target)
+                && (read.Reader.Pass > store.Pass || (read.Reader.Pass == store.Pass && !read.Rows.IsSameAs(target)))
+            );
             store.Home = early ? frame.Allocate(target.Length) : target;
             if (early)
             {
                 LateCopies.Add((store.Home.Value, target));
             }
         }
-    }
-
-    /// <summary>Writes a constant into every lane; any other node leaves the rows as they are.</summary>
-    public static Rows Fill(Rows rows, Node node)
-    {
-        for (var element = 0; element < node.Values?.Length; element++)
-        {
-            rows.Slice(element).All.Fill(node.Values[element]);
-        }
-
-        return rows;
     }
 }

@@ -1,5 +1,6 @@
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models;
 
@@ -9,8 +10,11 @@ internal static class Diagnosis
     /// <summary>"'x[2]' is NaN", for the first of the term's named parts that is; else the same of the term itself.</summary>
     public static string Blame(Frame frame, Lowering lowering, Term term, string what, int lane)
     {
-        var named = term.Parts().Where(part => part.Name is not null).Select(part => (Term: part, Rows: frame.Allocate(part.Length))).ToList();
-        new Kernel(frame, () => named.Select(part => Node.Store(part.Rows, lowering.Value(part.Term)))).Run();
+        var named = term.Parts()
+            .Where(part => part.Name is not null)
+            .Select(part => (Term: part, Rows: frame.Allocate(part.Length)))
+            .ToList();
+        new Kernel(frame, () => named.Select(part => LaneOperation.Store(part.Rows, lowering.Value(part.Term)))).Run();
         foreach (var (part, rows) in named)
         {
             if (Array.FindIndex(rows.Get(lane), double.IsNaN) is >= 0 and var element)

@@ -1,5 +1,6 @@
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models;
 
@@ -25,36 +26,43 @@ internal sealed class NoiseBank
     public int Phases { get; }
 
     /// <summary>The stream positions of this many elements, <paramref name="each"/> apart, after those already used.</summary>
-    public static Node Positions(Node key, int used, int count, int each = 1) =>
-        Node.IntegerAdd(key, Node.Constant([.. Enumerable.Range(0, count).Select(element => BitConverter.UInt64BitsToDouble(StreamKey.Stride * (ulong)(used + 1 + (element * each))))]));
+    public static LaneOperation Positions(LaneOperation key, int used, int count, int each = 1) =>
+        LaneOperation.IntegerAdd(
+            key,
+            LaneOperation.Constant([
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(element => BitConverter.UInt64BitsToDouble(StreamKey.Stride * (ulong)(used + 1 + (element * each)))),
+            ])
+        );
 
     public void Fill() => fill.Run();
 
     /// <summary>Some of the normals of the phase in which the reading kernel runs.</summary>
-    public Node Normal(int first, int count) => OfPhase(Normals.Slice(first, count), normals);
+    public LaneOperation Normal(int first, int count) => OfPhase(Normals.Slice(first, count), normals);
 
-    public Node Exponential(int first, int count) => OfPhase(Exponentials.Slice(first, count), exponentials);
+    public LaneOperation Exponential(int first, int count) => OfPhase(Exponentials.Slice(first, count), exponentials);
 
-    private Node OfPhase(Rows rows, int stride) => Phases == 1 ? rows : Node.Window(rows, stride);
+    private LaneOperation OfPhase(Rows rows, int stride) => Phases == 1 ? rows : LaneOperation.Window(rows, stride);
 
-    private IEnumerable<Node> Stores(Rows key, int pairs)
+    private IEnumerable<LaneOperation> Stores(Rows key, int pairs)
     {
         var used = pairs + Exponentials.Length;
         if (pairs > 0)
         {
-            var (first, second) = Draws<Node>.NormalPair(Positions(key, 0, pairs));
-            yield return Node.Store(Normals.Slice(0, pairs), first);
-            yield return Node.Store(Normals.Slice(pairs, pairs), second);
+            var (first, second) = Draws<LaneOperation>.NormalPair(Positions(key, 0, pairs));
+            yield return LaneOperation.Store(Normals.Slice(0, pairs), first);
+            yield return LaneOperation.Store(Normals.Slice(pairs, pairs), second);
         }
 
         if (Exponentials.Length > 0)
         {
-            yield return Node.Store(Exponentials, Draws<Node>.Exponential(Positions(key, pairs, Exponentials.Length)));
+            yield return LaneOperation.Store(Exponentials, Draws<LaneOperation>.Exponential(Positions(key, pairs, Exponentials.Length)));
         }
 
         if (used > 0)
         {
-            yield return Node.Store(key, Positions(key, used - 1, 1));
+            yield return LaneOperation.Store(key, Positions(key, used - 1, 1));
         }
     }
 }

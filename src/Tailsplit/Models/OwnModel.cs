@@ -1,6 +1,5 @@
-using Tailsplit.Kernels;
-using Tailsplit.Methods;
-using Tailsplit.Stages;
+using Tailsplit.Engine;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models;
 

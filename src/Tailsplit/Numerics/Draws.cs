@@ -6,12 +6,21 @@ internal static class Draws<T>
 {
     // -2 log(1 + f) / f, sin(pi t) / t and cos(pi t), the last two against t^2: Chebyshev fits, good to 2e-8.
     private static ReadOnlySpan<double> LogTerms =>
-    [
-        -1.9999999987665105, 0.9999997699228734, -0.6666669069961302, 0.5000315819808275, -0.4000187888032841, 0.3321673883525985,
-        -0.2839930021408076, 0.26532062674101936, -0.25613220706124706, 0.14902372363902106,
-    ];
+        [
+            -1.9999999987665105,
+            0.9999997699228734,
+            -0.6666669069961302,
+            0.5000315819808275,
+            -0.4000187888032841,
+            0.3321673883525985,
+            -0.2839930021408076,
+            0.26532062674101936,
+            -0.25613220706124706,
+            0.14902372363902106,
+        ];
 
-    private static ReadOnlySpan<double> SineTerms => [3.141592640077206, -5.167710076668626, 2.550077386534622, -0.5982904113185212, 0.07765591234492604];
+    private static ReadOnlySpan<double> SineTerms =>
+        [3.141592640077206, -5.167710076668626, 2.550077386534622, -0.5982904113185212, 0.07765591234492604];
 
     private static ReadOnlySpan<double> CosineTerms =>
         [0.9999999997791567, -4.934802136929235, 4.058709154770213, -1.335211949457611, 0.2349370688688453, -0.024395932501344458];
@@ -29,7 +38,9 @@ internal static class Draws<T>
 
     public static T Exponential(T position) => Elementary<T>.Negate(Elementary<T>.LogOfNormal(Uniform(position)));
 
-    /// <summary>Box-Muller from one draw: its top 43 bits give the radius, which reaches 7.7 and more, and the other 21 the direction.</summary>
+    /// <summary>
+    /// Box-Muller from one draw: its top 43 bits give the radius, which reaches 7.7 and more, and the other 21 the direction.
+    /// </summary>
     public static (T First, T Second) NormalPair(T position)
     {
         var bits = Mix(position);

@@ -14,13 +14,30 @@ internal static class Elementary<T>
     private const ulong One = 0x3ffUL << 52;
 
     private static ReadOnlySpan<double> ExpTerms =>
-    [
-        0.5, 0.1666666666666667, 0.04166666666666667, 0.008333333333326136, 0.001388888888888375, 0.00019841269874815834,
-        2.480158732554432e-05, 2.7557255406285044e-06, 2.7557273647451087e-07, 2.5105214474751413e-08, 2.0914685161418067e-09,
-    ];
+        [
+            0.5,
+            0.1666666666666667,
+            0.04166666666666667,
+            0.008333333333326136,
+            0.001388888888888375,
+            0.00019841269874815834,
+            2.480158732554432e-05,
+            2.7557255406285044e-06,
+            2.7557273647451087e-07,
+            2.5105214474751413e-08,
+            2.0914685161418067e-09,
+        ];
 
     private static ReadOnlySpan<double> LogTerms =>
-        [0.666666666666667, 0.3999999999989889, 0.28571428626253836, 0.22222211089379496, 0.1818289243253687, 0.15331611722055008, 0.14617807153417325];
+        [
+            0.666666666666667,
+            0.3999999999989889,
+            0.28571428626253836,
+            0.22222211089379496,
+            0.1818289243253687,
+            0.15331611722055008,
+            0.14617807153417325,
+        ];
 
     public static T Bits(ulong bits) => BitConverter.UInt64BitsToDouble(bits);
 
@@ -72,7 +89,10 @@ internal static class Elementary<T>
     public static (T Twos, T Mantissa) Split(T x)
     {
         var shifted = T.IntegerAdd(x, Bits(One - RootHalf));
-        return (((shifted >> 52) | Bits(0x433UL << 52)) - ((1L << 52) + 1023), T.IntegerAdd(shifted & Bits((1UL << 52) - 1), Bits(RootHalf)));
+        return (
+            ((shifted >> 52) | Bits(0x433UL << 52)) - ((1L << 52) + 1023),
+            T.IntegerAdd(shifted & Bits((1UL << 52) - 1), Bits(RootHalf))
+        );
     }
 
     public static T Log1p(T x)
@@ -178,5 +198,9 @@ internal static class Elementary<T>
     }
 
     private static T WithEdges(T x, T log) =>
-        T.Select(T.Less(0, x), T.Select(T.Less(x, double.PositiveInfinity), log, x), T.Select(T.Equal(x, 0), double.NegativeInfinity, double.NaN));
+        T.Select(
+            T.Less(0, x),
+            T.Select(T.Less(x, double.PositiveInfinity), log, x),
+            T.Select(T.Equal(x, 0), double.NegativeInfinity, double.NaN)
+        );
 }

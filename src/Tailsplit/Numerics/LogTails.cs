@@ -13,7 +13,8 @@ internal readonly record struct LogTails(double Lower, double Upper, double Dens
         var density = (shape * y) - x - LogGamma(shape);
         if (x < shape + 1)
         {
-            double term = 1 / shape, sum = term;
+            double term = 1 / shape,
+                sum = term;
             for (var n = 1; n < MostTerms && term > sum * 1e-17; n++)
             {
                 sum += term *= x / (shape + n);
@@ -64,7 +65,10 @@ internal readonly record struct LogTails(double Lower, double Upper, double Dens
     /// <summary>first + a1 / (b1 + a2 / (b2 + ...)), by Lentz's method.</summary>
     private static double ContinuedFraction(double first, Func<int, (double Top, double Bottom)> term)
     {
-        double value = first, forward = first, backward = 0, change = 0;
+        double value = first,
+            forward = first,
+            backward = 0,
+            change = 0;
         for (var n = 1; n < MostTerms && Math.Abs(change - 1) > 3e-16; n++)
         {
             var (top, bottom) = term(n);

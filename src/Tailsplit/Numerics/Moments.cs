@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Tailsplit.Numerics;
 
-/// <summary>The running mean, spread and skew of independent values, which may be as small as 1e-300 and any number of decades apart.</summary>
+/// <summary>
+/// The running mean, spread and skew of independent values, which may be as small as 1e-300 and any number of decades apart.
+/// </summary>
 internal sealed class Moments
 {
     private const double NormalPoint = 1.959963984540054;
@@ -24,7 +26,8 @@ internal sealed class Moments
     public double EffectiveCount => mean == 0 ? 0 : Count / (1 + (squares / Count / (mean * mean)));
 
     /// <summary>The sample skewness, corrected for the sample's size; 0 if there is no telling.</summary>
-    public double Skewness => Count < 3 || squares == 0 ? 0 : Count * Math.Sqrt(Count - 1) / (Count - 2) * cubes / squares / Math.Sqrt(squares);
+    public double Skewness =>
+        Count < 3 || squares == 0 ? 0 : Count * Math.Sqrt(Count - 1) / (Count - 2) * cubes / squares / Math.Sqrt(squares);
 
     /// <summary>The two-sided 95% point of Student's law, with the same digits on every machine.</summary>
     public static double Student(double freedom)
@@ -32,7 +35,19 @@ internal sealed class Moments
         const double Z2 = NormalPoint * NormalPoint;
         return freedom < 8
             ? Math.Round(StudentT.InvCDF(0, 1, Math.Max(1, freedom), 0.975), 3)
-            : NormalPoint * (1 + ((((Z2 + 1) / 4) + (((((((5 * Z2) + 16) * Z2) + 3) / 96) + (((((((3 * Z2) + 19) * Z2) + 17) * Z2) - 15) / 384 / freedom)) / freedom)) / freedom));
+            : NormalPoint
+                * (
+                    1
+                    + (
+                        (
+                            ((Z2 + 1) / 4)
+                            + (
+                                ((((((5 * Z2) + 16) * Z2) + 3) / 96) + (((((((3 * Z2) + 19) * Z2) + 17) * Z2) - 15) / 384 / freedom))
+                                / freedom
+                            )
+                        ) / freedom
+                    )
+                );
     }
 
     public void Add(double value)
@@ -50,8 +65,13 @@ internal sealed class Moments
         (mean, squares, cubes) = (mean + move, squares + growth, cubes + (growth * move * (Count - 2)) - (3 * move * squares));
     }
 
-    /// <summary>The 95% interval of a probability: Student's on the log scale, stretched towards whatever skew that does not allow for.</summary>
-    /// <param name="stoppedOnError">Whether values were added until the error looked small enough, which favours a small spread. That costs about half the degrees of freedom.</param>
+    /// <summary>
+    /// The 95% interval of a probability: Student's on the log scale, stretched towards whatever skew that does not allow for.
+    /// </summary>
+    /// <param name="stoppedOnError">
+    /// Whether values were added until the error looked small enough, which favours a small spread. That costs about half the degrees of
+    /// freedom.
+    /// </param>
     public Interval? Interval(bool stoppedOnError = false)
     {
         if (RelativeError is not { } error)

@@ -11,7 +11,17 @@ internal sealed class QuantileTable(Func<double, double> exact)
     private readonly double[]?[] cells = new double[2 * Reach * CellsPerUnit][];
 
     private static ReadOnlySpan<double> Places =>
-        [0.00759612349389599, 0.0669872981077807, 0.17860619515673, 0.328989928337166, 0.5, 0.671010071662834, 0.82139380484327, 0.933012701892219, 0.992403876506104];
+        [
+            0.00759612349389599,
+            0.0669872981077807,
+            0.17860619515673,
+            0.328989928337166,
+            0.5,
+            0.671010071662834,
+            0.82139380484327,
+            0.933012701892219,
+            0.992403876506104,
+        ];
 
     public double At(double z)
     {
@@ -54,7 +64,9 @@ internal sealed class QuantileTable(Func<double, double> exact)
         }
 
         double[] checks = [0.03, 0.41, 0.97];
-        return checks.All(place => Math.Abs(Interpolate(differences, place) - exact((start + place) / CellsPerUnit)) <= 1e-10 * (1 + Math.Abs(differences[0])))
+        return checks.All(place =>
+            Math.Abs(Interpolate(differences, place) - exact((start + place) / CellsPerUnit)) <= 1e-10 * (1 + Math.Abs(differences[0]))
+        )
             ? differences
             : [];
     }

@@ -15,7 +15,10 @@ internal static class SolvedQuantiles
     {
         var logSize = (Portable.Log(freedom) - LogitBeta(freedom / 2, 0.5, Math.Min(LogTail(z) + 0.6931471805599453, -1e-17), false)) / 2;
         var size = Portable.Exp(logSize);
-        return Math.CopySign(logSize > 20 ? logSize + 0.6931471805599453 : Portable.Log1p(size + (size * size / (1 + Math.Sqrt(1 + (size * size))))), z);
+        return Math.CopySign(
+            logSize > 20 ? logSize + 0.6931471805599453 : Portable.Log1p(size + (size * size / (1 + Math.Sqrt(1 + (size * size))))),
+            z
+        );
     }
 
     /// <summary>The lowest count whose distribution function reaches the probability with this logarithm.</summary>
@@ -33,7 +36,10 @@ internal static class SolvedQuantiles
 
         if (rate < 200 && logUpper > -20)
         {
-            double count = 0, mass = 1, sum = 1, wanted = Portable.Exp(logLower + rate);
+            double count = 0,
+                mass = 1,
+                sum = 1,
+                wanted = Portable.Exp(logLower + rate);
             while (sum < wanted)
             {
                 sum += mass *= rate / ++count;
@@ -44,9 +50,13 @@ internal static class SolvedQuantiles
 
         // P(N <= k) is the upper tail of a gamma law of shape k + 1 at the rate.
         var logRate = Portable.Log(rate);
-        bool Reaches(double k) => k >= 0 && LogTails.Gamma(k + 1, logRate) is var tails && (logUpper < logLower ? tails.Lower <= logUpper : tails.Upper >= logLower);
+        bool Reaches(double k) =>
+            k >= 0
+            && LogTails.Gamma(k + 1, logRate) is var tails
+            && (logUpper < logLower ? tails.Lower <= logUpper : tails.Upper >= logLower);
         var z = Gaussian<Scalar>.UpperQuantile(Math.Min(logLower, logUpper)).Value * (logUpper < logLower ? 1 : -1);
-        double high = Math.Max(0, Math.Round(rate + (z * Math.Sqrt(rate)) + (((z * z) - 1) / 6))), low = high - 1;
+        double high = Math.Max(0, Math.Round(rate + (z * Math.Sqrt(rate)) + (((z * z) - 1) / 6))),
+            low = high - 1;
         for (var step = 1.0; !Reaches(high); step *= 2)
         {
             (low, high) = (high, high + step);
@@ -68,14 +78,16 @@ internal static class SolvedQuantiles
 
     private static double LogTail(double z) => Gaussian<Scalar>.LogTail(z).Value;
 
-    private static double LogitBeta(double alpha, double beta, double logTail, bool upper) => alpha > 0 && beta > 0
-        ? Solve(y => LogTails.Beta(alpha, beta, y), logTail, upper, Portable.Log(alpha / beta), Math.Sqrt((1 / alpha) + (1 / beta)))
-        : double.NaN;
+    private static double LogitBeta(double alpha, double beta, double logTail, bool upper) =>
+        alpha > 0 && beta > 0
+            ? Solve(y => LogTails.Beta(alpha, beta, y), logTail, upper, Portable.Log(alpha / beta), Math.Sqrt((1 / alpha) + (1 / beta)))
+            : double.NaN;
 
     /// <summary>Newton's method on one tail's logarithm, kept inside a bracket.</summary>
     private static double Solve(Func<double, LogTails> law, double logTail, bool upper, double y, double reach)
     {
-        double low = double.NegativeInfinity, high = double.PositiveInfinity;
+        double low = double.NegativeInfinity,
+            high = double.PositiveInfinity;
         reach = Math.Min(reach, 1);
         for (var round = 0; round < 300 && double.IsFinite(y + logTail); round++)
         {

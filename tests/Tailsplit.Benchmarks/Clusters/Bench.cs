@@ -35,14 +35,18 @@ internal sealed class Bench : IDisposable
 
     public string[] OnWorkers => ["--cluster", Cluster, "--threads", "0", "--workers", $"{workers.Count}"];
 
-    public static string[] Example(string name) => name.Split(':') is [var example, var set] ? [Reference.Of(example, set).FilePath, "--set", set] : [Reference.Of(name).FilePath];
+    public static string[] Example(string name) =>
+        name.Split(':') is [var example, var set] ? [Reference.Of(example, set).FilePath, "--set", set] : [Reference.Of(name).FilePath];
 
     /// <summary>The lines of a campaign's log that begin so.</summary>
     public static JsonElement[] Logged(string campaign, string start) =>
-    [
-        .. Directory.GetFiles(Path.Combine(campaign, "logs")).SelectMany(File.ReadLines).Select(line => JsonElement.Parse(line))
-            .Where(entry => entry.GetProperty("@m").GetString()!.StartsWith(start, StringComparison.Ordinal)),
-    ];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(campaign, "logs"))
+                .SelectMany(File.ReadLines)
+                .Select(line => JsonElement.Parse(line))
+                .Where(entry => entry.GetProperty("@m").GetString()!.StartsWith(start, StringComparison.Ordinal)),
+        ];
 
     public string PathOf(string name) => Path.Combine(root.FullName, name);
 
@@ -97,12 +101,16 @@ internal sealed class Bench : IDisposable
 
     private static Process Start(string[] arguments)
     {
-        string[] program = Environment.GetEnvironmentVariable("TAILSPLIT") is { Length: > 0 } tool ? [tool] : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Tailsplit.Cli.dll")];
-        var process = Process.Start(new ProcessStartInfo(program[0], [.. program[1..], .. arguments])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+        string[] program = Environment.GetEnvironmentVariable("TAILSPLIT") is { Length: > 0 } tool
+            ? [tool]
+            : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Tailsplit.Cli.dll")];
+        var process = Process.Start(
+            new ProcessStartInfo(program[0], [.. program[1..], .. arguments])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         process.BeginErrorReadLine();
         return process;
     }

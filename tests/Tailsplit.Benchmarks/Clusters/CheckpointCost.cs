@@ -18,7 +18,10 @@ internal static class CheckpointCost
             var (commits, snapshots) = (Bench.Logged(run.Campaign, "Checkpoint of"), Bench.Logged(run.Campaign, "Saving"));
             var spent = commits.Concat(snapshots).Where(entry => At(entry) < stop).Sum(entry => entry.GetProperty("Seconds").GetDouble());
             var stopping = At(Bench.Logged(run.Campaign, "Ended").Single()) - stop;
-            Console.WriteLine($"| {name} | {run.Seconds:F0} s | {commits.Length} | {spent:F2} s | {spent / run.Seconds:P2} | {stopping.TotalSeconds:F1} s |");
+            Console.WriteLine(
+                $"| {name} | {run.Seconds:F0} s | {commits.Length} | {spent:F2} s | {spent / run.Seconds:P2} | "
+                    + $"{stopping.TotalSeconds:F1} s |"
+            );
             Directory.Delete(run.Campaign, recursive: true);
         }
 

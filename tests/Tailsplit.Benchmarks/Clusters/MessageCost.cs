@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Tailsplit.Benchmarks.Clusters;
 
-/// <summary>The coordinator's CPU time for each message and each replicate, with tiny jobs on a worker process to keep it as busy as can be.</summary>
+/// <summary>
+/// The coordinator's CPU time for each message and each replicate, with tiny jobs on a worker process to keep it as busy as can be.
+/// </summary>
 internal static class MessageCost
 {
     public static async Task RunAsync(string[] arguments)
@@ -14,7 +16,13 @@ internal static class MessageCost
         {
             var options = new RunOptions
             {
-                Method = new() { Name = "ams", Seed = 1, Particles = 256, Replicates = 10_000_000 },
+                Method = new()
+                {
+                    Name = "ams",
+                    Seed = 1,
+                    Particles = 256,
+                    Replicates = 10_000_000,
+                },
                 Cluster = bench.Cluster,
                 Threads = 0,
                 Folder = bench.NewCampaign(),
@@ -32,7 +40,13 @@ internal static class MessageCost
         var (stages, whole) = (await MeasureAsync(spread: true), await MeasureAsync(spread: false));
         Console.WriteLine("| The coordinator handles | Count | Bytes each | CPU time each |");
         Console.WriteLine("|---|---|---|---|");
-        Console.WriteLine($"| A message about a shard | {stages.Messages:F0} | {stages.Bytes / stages.Messages:F0} | {stages.Cpu / stages.Messages * 1e6:F0} µs |");
-        Console.WriteLine($"| A whole replicate's outcome | {whole.Replicates} | {whole.Bytes / whole.Replicates:F0} | {whole.Cpu / whole.Replicates * 1e6:F0} µs |");
+        Console.WriteLine(
+            $"| A message about a shard | {stages.Messages:F0} | {stages.Bytes / stages.Messages:F0} | "
+                + $"{stages.Cpu / stages.Messages * 1e6:F0} µs |"
+        );
+        Console.WriteLine(
+            $"| A whole replicate's outcome | {whole.Replicates} | {whole.Bytes / whole.Replicates:F0} | "
+                + $"{whole.Cpu / whole.Replicates * 1e6:F0} µs |"
+        );
     }
 }

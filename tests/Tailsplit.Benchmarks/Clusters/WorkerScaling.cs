@@ -19,7 +19,10 @@ internal static class WorkerScaling
             bench.AddWorker();
             var run = await bench.RunAsync([.. problem, "--replicates", $"{replicates}", .. bench.OnWorkers]);
             alone ??= run.Seconds;
-            Console.WriteLine($"| {count} | {replicates} | {run.Seconds:F1} s | {alone / run.Seconds:F2} | {run.WorkersCpu:F1} s | {run.Cpu:F1} s | {run.Estimate:R} |");
+            Console.WriteLine(
+                $"| {count} | {replicates} | {run.Seconds:F1} s | {alone / run.Seconds:F2} | {run.WorkersCpu:F1} s | {run.Cpu:F1} "
+                    + $"s | {run.Estimate:R} |"
+            );
         }
     }
 }

@@ -3,11 +3,13 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using MathNet.Numerics.Distributions;
+using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Models;
+using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
-using Tailsplit.Stages;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Benchmarks.Speed;
 
@@ -38,8 +40,8 @@ public class KernelBenchmarks
         (normals, gammas) = (new NoiseBank(frame, key, Elements), new GammaIncrements(frame, key, Elements));
         gammas.SetShape(Shape);
         uniforms.CopyTo(input.All);
-        normalQuantile = new Kernel(frame, () => [Node.Store(output, Chance.FromExponential(input, Node.True).Normal)]);
-        exp = new Kernel(frame, () => [Node.Store(output, Elementary<Node>.Exp(input))]);
+        normalQuantile = new Kernel(frame, () => [LaneOperation.Store(output, Chance.FromExponential(input, LaneOperation.True).Normal)]);
+        exp = new Kernel(frame, () => [LaneOperation.Store(output, Elementary<LaneOperation>.Exp(input))]);
         parents = new Block(1, Numbers);
         parents.Extend(Numbers);
         for (var index = 0; index < Numbers; index++)
@@ -51,7 +53,10 @@ public class KernelBenchmarks
     public static Task RunAsync(string[] arguments)
     {
         var job = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(BenchmarkDotNet.Jobs.Job.ShortRun, InProcessEmitToolchain.Instance);
-        BenchmarkRunner.Run<KernelBenchmarks>(DefaultConfig.Instance.AddJob(job).WithArtifactsPath(Directory.CreateTempSubdirectory("tailsplit-kernels-").FullName), arguments);
+        BenchmarkRunner.Run<KernelBenchmarks>(
+            DefaultConfig.Instance.AddJob(job).WithArtifactsPath(Directory.CreateTempSubdirectory("tailsplit-kernels-").FullName),
+            arguments
+        );
         return Task.CompletedTask;
     }
 
@@ -90,10 +95,11 @@ public class KernelBenchmarks
     public void GammaQuantileByLibrary() => Map(uniform => Gamma.InvCDF(2.5, 1, uniform));
 
     [Benchmark(OperationsPerInvoke = Numbers)]
-    public void BalancedResampling() => Brood.Balanced(Numbers, (Numbers + 4) / 5, 0.5).Breed(parents).Dispose();
+    public void BalancedResampling() => Offspring.Balanced(Numbers, (Numbers + 4) / 5, 0.5).Breed(parents).Dispose();
 
     [Benchmark(OperationsPerInvoke = Numbers)]
-    public void MultinomialResampling() => (new Brood(Numbers, 0, 1) { Multinomial = new StreamKey((ulong)random.NextInt64()) }).Breed(parents).Dispose();
+    public void MultinomialResampling() =>
+        (new Offspring(Numbers, 0, 1) { Multinomial = new StreamKey((ulong)random.NextInt64()) }).Breed(parents).Dispose();
 
     [GlobalCleanup]
     public void Release() => parents.Dispose();

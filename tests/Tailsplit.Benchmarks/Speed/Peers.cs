@@ -21,7 +21,8 @@ internal static class Peers
         foreach (var (name, model) in new[] { ("climate", "climate"), ("ou-steady", "ou"), ("brownian", "ou") }.Where(Wanted))
         {
             // C runs before and after, because a shared machine's speed drifts.
-            async Task<double> StepsAsync() => JsonElement.Parse(await OutputAsync(steps, model, "5")).GetProperty("ns_per_step").GetDouble();
+            async Task<double> StepsAsync() =>
+                JsonElement.Parse(await OutputAsync(steps, model, "5")).GetProperty("ns_per_step").GetDouble();
             var (run, before) = await LongRunAsync(bench, name, StepsAsync);
             Print(name, run, "ns a step, beside C", run.Cpu * 1e9 / run.ModelSteps, (before + await StepsAsync()) / 2);
         }
@@ -29,8 +30,16 @@ internal static class Peers
         foreach (var (name, peerCase) in new[] { ("selection-lognormal", "b"), ("lognormal-sum", "c"), ("ten-normals", "a") }.Where(Wanted))
         {
             var (run, _) = await LongRunAsync(bench, name, () => Task.FromResult(0.0));
-            var peer = JsonElement.Parse(await OutputAsync("/usr/bin/python3", Path.Combine(Baselines, "openturns_peer.py"), peerCase, "200"));
-            Print(name, run, "CPU seconds to 1%, beside OpenTURNS", run.Cpu * run.RelativeError * run.RelativeError * 1e4, peer.GetProperty("work_normalised_relative_variance").GetDouble() * 1e4);
+            var peer = JsonElement.Parse(
+                await OutputAsync("/usr/bin/python3", Path.Combine(Baselines, "openturns_peer.py"), peerCase, "200")
+            );
+            Print(
+                name,
+                run,
+                "CPU seconds to 1%, beside OpenTURNS",
+                run.Cpu * run.RelativeError * run.RelativeError * 1e4,
+                peer.GetProperty("work_normalised_relative_variance").GetDouble() * 1e4
+            );
         }
 
         if (names.Length == 0)
@@ -45,9 +54,11 @@ internal static class Peers
     /// <summary>Asks for ever more precision until a run is long enough.</summary>
     private static async Task<(Measured Run, double Before)> LongRunAsync(Bench bench, string name, Func<Task<double>> before)
     {
-        Task<Measured> RunAsync(double error) => bench.RunAsync([.. Bench.Example(name), "--threads", "1", "--relative-error", $"{error:G2}"]);
+        Task<Measured> RunAsync(double error) =>
+            bench.RunAsync([.. Bench.Example(name), "--threads", "1", "--relative-error", $"{error:G2}"]);
         var run = await RunAsync(0.06);
-        for (var baseline = 0.0; ;)
+        var baseline = 0.0;
+        while (true)
         {
             // The first second is mostly start-up, so a short run says little about the rate.
             var last = run.Cpu > 3;
@@ -65,7 +76,10 @@ internal static class Peers
     {
         var reference = Reference.Of(name);
         var off = ((run.Estimate / reference.Probability) - 1) / double.Hypot(run.RelativeError, reference.RelativeError);
-        Console.WriteLine($"| {name} | `{run.Result.GetProperty("method")}` | {run.Cpu:F0} s | {run.RelativeError * 100:G2}% | {off:F1} | {measure} | {ours:G3} | {peer:G3} | {peer / ours:G3} |");
+        Console.WriteLine(
+            $"| {name} | `{run.Result.GetProperty("method")}` | {run.Cpu:F0} s | {run.RelativeError * 100:G2}% | {off:F1} | "
+                + $"{measure} | {ours:G3} | {peer:G3} | {peer / ours:G3} |"
+        );
     }
 
     private static async Task<string> OutputAsync(string program, params string[] arguments)
@@ -73,6 +87,10 @@ internal static class Peers
         using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
         var output = await process.StandardOutput.ReadToEndAsync();
         await process.WaitForExitAsync();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} exited with {process.ExitCode}. This benchmark needs gcc and Debian's python3-openturns.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException(
+                $"{program} exited with {process.ExitCode}. This benchmark needs gcc and Debian's python3-openturns."
+            );
     }
 }

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Tailsplit.Benchmarks;
 
-/// <summary>One table of <c>docs/validation.md</c>, where it stands between <c>&lt;!-- name --&gt;</c> and <c>&lt;!-- end --&gt;</c>.</summary>
+/// <summary>
+/// One table of <c>docs/validation.md</c>, where it stands between <c>&lt;!-- name --&gt;</c> and <c>&lt;!-- end --&gt;</c>.
+/// </summary>
 /// <param name="Name">Its marker.</param>
 /// <param name="Columns">The headings, with bars between.</param>
 /// <param name="Rows">Each measures one row. They share nothing, so they run in parallel.</param>
@@ -10,7 +12,11 @@ internal sealed record ValidationTable(string Name, string Columns, IEnumerable<
 {
     public string Measure()
     {
-        var rows = System.Collections.Concurrent.Partitioner.Create(Rows.ToArray(), loadBalance: true).AsParallel().AsOrdered().Select(row => $"| {row()} |");
+        var rows = System
+            .Collections.Concurrent.Partitioner.Create(Rows.ToArray(), loadBalance: true)
+            .AsParallel()
+            .AsOrdered()
+            .Select(row => $"| {row()} |");
         return string.Join('\n', [$"| {Columns} |", $"|{string.Concat(Columns.Split('|').Select(_ => "---|"))}", .. rows]);
     }
 }
@@ -22,10 +28,15 @@ internal static class ValidationPage
 
     public static async Task RunAsync(ValidationTable[] tables, string[] arguments)
     {
-        var (names, path) = (arguments.Where(argument => argument != "--write").ToArray(), Path.Combine(Reference.Root, "docs", "validation.md"));
+        var (names, path) = (
+            arguments.Where(argument => argument != "--write").ToArray(),
+            Path.Combine(Reference.Root, "docs", "validation.md")
+        );
         if (names.Except(tables.Select(table => table.Name)).FirstOrDefault() is { } unknown)
         {
-            throw new ArgumentException($"There is no table '{unknown}'. Choose from {string.Join(", ", tables.Select(table => table.Name))}.");
+            throw new ArgumentException(
+                $"There is no table '{unknown}'. Choose from {string.Join(", ", tables.Select(table => table.Name))}."
+            );
         }
 
         foreach (var table in tables.Where(table => names.Length == 0 || names.Contains(table.Name)))
@@ -37,7 +48,12 @@ internal static class ValidationPage
             {
                 var place = new Regex($"(?<=<!-- {Regex.Escape(table.Name)} -->).*?(?=<!-- end -->)", RegexOptions.Singleline);
                 var page = await File.ReadAllTextAsync(path);
-                await File.WriteAllTextAsync(path, place.IsMatch(page) ? place.Replace(page, _ => $"\n{text}\n") : throw new InvalidDataException($"{path} has no place for '{table.Name}'."));
+                await File.WriteAllTextAsync(
+                    path,
+                    place.IsMatch(page)
+                        ? place.Replace(page, _ => $"\n{text}\n")
+                        : throw new InvalidDataException($"{path} has no place for '{table.Name}'.")
+                );
             }
         }
     }

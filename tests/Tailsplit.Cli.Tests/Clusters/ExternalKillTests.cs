@@ -10,7 +10,12 @@ public sealed class ExternalKillTests
         using var model = new ShellModel();
         using var cluster = new TestCluster();
         var file = model.Problem("target = 'x >= 1.9'\nhorizon = 3\n[method]\nparticles = 24\nreplicates = 3\nseed = 2");
-        var calm = await Simulation.RunAsync(Problem.Load(file), new RunOptions { Threads = 2 }, null, TestContext.Current.CancellationToken);
+        var calm = await Simulation.RunAsync(
+            Problem.Load(file),
+            new RunOptions { Threads = 2 },
+            null,
+            TestContext.Current.CancellationToken
+        );
         var calls = model.Calls;
         File.Delete(model.PathOf("calls.log"));
 

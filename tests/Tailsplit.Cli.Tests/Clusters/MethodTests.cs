@@ -13,7 +13,13 @@ public sealed class MethodTests : IDisposable
     public async Task TwoWorkersOfDifferentVectorWidthsServeACampaignOfEveryMethodWithTheLocalDigits()
     {
         _ = (cluster.Worker(), cluster.Worker(switchedOff: "DOTNET_EnableAVX512"));
-        var onWorkers = new RunOptions { Cluster = cluster.Folder, Workers = 2, Threads = 0, MaxTime = TestCluster.Patience };
+        var onWorkers = new RunOptions
+        {
+            Cluster = cluster.Folder,
+            Workers = 2,
+            Threads = 0,
+            MaxTime = TestCluster.Patience,
+        };
         foreach (var sample in MethodCase.All)
         {
             // The first trial and the first replicate have their shards on both workers, and the other jobs run whole on one.
@@ -32,7 +38,15 @@ public sealed class MethodTests : IDisposable
         using var model = new ShellModel();
         var program = Problem.Load(model.Problem("target = 'x >= 1.9'\nhorizon = 3\n[method]\nparticles = 24\nreplicates = 1\nseed = 2"));
         var local = await Simulation.RunAsync(program, null, null, TestContext.Current.CancellationToken);
-        var remote = await Simulation.RunAsync(program, onWorkers with { Folder = cluster["program"] }, null, TestContext.Current.CancellationToken);
+        var remote = await Simulation.RunAsync(
+            program,
+            onWorkers with
+            {
+                Folder = cluster["program"],
+            },
+            null,
+            TestContext.Current.CancellationToken
+        );
         Assert.Equal(MethodCase.Digits(local), MethodCase.Digits(remote));
     }
 }

@@ -48,7 +48,9 @@ internal sealed class NodeProcess : IDisposable
     public async Task<string> ExitsAsync(int code)
     {
         isExpectedToEnd = true;
-        await process.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(TestCluster.Patience, TestContext.Current.CancellationToken);
+        await process
+            .WaitForExitAsync(TestContext.Current.CancellationToken)
+            .WaitAsync(TestCluster.Patience, TestContext.Current.CancellationToken);
         Assert.True(process.ExitCode == code, $"Exit code {process.ExitCode}, not {code}:\n{Errors}");
         return await output;
     }

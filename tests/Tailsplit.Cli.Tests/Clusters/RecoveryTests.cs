@@ -3,7 +3,10 @@ using Tailsplit.Actors.Campaigns;
 
 namespace Tailsplit.Cli.Tests.Clusters;
 
-/// <summary>Each campaign asks for more than it can finish, so no disturbance can come too late. It is then cut to the replicates that were disturbed.</summary>
+/// <summary>
+/// Each campaign asks for more than it can finish, so no disturbance can come too late. It is then cut to the replicates that were
+/// disturbed.
+/// </summary>
 [Collection(nameof(TestCluster))]
 public sealed class RecoveryTests : IDisposable
 {
@@ -11,7 +14,14 @@ public sealed class RecoveryTests : IDisposable
     private const string Committed = "Checkpoint of [1-9]";
 
     /// <summary>72 MB of particles, where a network frame holds 128 kB.</summary>
-    private static readonly MethodSettings Large = new() { Name = "ams", Seed = 21, Particles = 1_000_000, Survival = 0.3, Replicates = 1_000_000 };
+    private static readonly MethodSettings Large = new()
+    {
+        Name = "ams",
+        Seed = 21,
+        Particles = 1_000_000,
+        Survival = 0.3,
+        Replicates = 1_000_000,
+    };
     private static readonly MethodSettings Small = Large with { Particles = 2000 };
     private readonly TestCluster cluster = new();
 
@@ -72,7 +82,9 @@ public sealed class RecoveryTests : IDisposable
         {
             await Task.Delay(moments.Next(150), Token);
             coordinator.Kill();
-            await cluster.CausesAsync(kill == 0 ? "The pilot chose|" + Committed : Committed, () => coordinator = cluster.Resume("--threads", "1"));
+            await cluster.CausesAsync(kill == 0 ? "The pilot chose|" + Committed : Committed, () =>
+                coordinator = cluster.Resume("--threads", "1")
+            );
         }
 
         coordinator.Signal("STOP");
@@ -94,7 +106,10 @@ public sealed class RecoveryTests : IDisposable
         await cluster.CausesAsync(Committed);
         coordinator.Signal("STOP");
         var next = int.Parse(layout.DataFiles().Max(StringComparer.Ordinal)!.Split('-')[1], CultureInfo.InvariantCulture) + 3;
-        var full = Enumerable.Range(next, 20).Select(serial => layout.Data(Layout.Name(1, serial, "replicates.bin") + NewFile.Suffix)).ToList();
+        var full = Enumerable
+            .Range(next, 20)
+            .Select(serial => layout.Data(Layout.Name(1, serial, "replicates.bin") + NewFile.Suffix))
+            .ToList();
         full.ForEach(path => File.CreateSymbolicLink(path, "/dev/full"));
         coordinator.Signal("CONT");
 
@@ -115,10 +130,24 @@ public sealed class RecoveryTests : IDisposable
     [Fact]
     public async Task ARunOntoACampaignAndACampaignOfANewerFormatAreRefusedAndChangeNothing()
     {
-        await Simulation.RunAsync(TestCluster.Walk, new RunOptions { Method = Small with { Replicates = 1 }, Folder = cluster.Campaign }, null, Token);
+        await Simulation.RunAsync(
+            TestCluster.Walk,
+            new RunOptions { Method = Small with { Replicates = 1 }, Folder = cluster.Campaign },
+            null,
+            Token
+        );
         var origin = new Layout(cluster.Campaign).Origin;
-        File.WriteAllText(origin, File.ReadAllText(origin).Replace($"\"format\": {Manifest.Format}", "\"format\": 99", StringComparison.Ordinal));
-        string[] Listing() => [.. Directory.GetFiles(cluster.Campaign, "*", SearchOption.AllDirectories).Select(path => $"{path} {File.GetLastWriteTimeUtc(path).Ticks}").Order(StringComparer.Ordinal)];
+        File.WriteAllText(
+            origin,
+            File.ReadAllText(origin).Replace($"\"format\": {Manifest.Format}", "\"format\": 99", StringComparison.Ordinal)
+        );
+        string[] Listing() =>
+            [
+                .. Directory
+                    .GetFiles(cluster.Campaign, "*", SearchOption.AllDirectories)
+                    .Select(path => $"{path} {File.GetLastWriteTimeUtc(path).Ticks}")
+                    .Order(StringComparer.Ordinal),
+            ];
         var before = Listing();
 
         var (run, resume) = (cluster.Run(), cluster.Resume());
@@ -129,9 +158,13 @@ public sealed class RecoveryTests : IDisposable
         Assert.Equal(before, Listing());
     }
 
-    private static string[] Flags(MethodSettings settings) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"--method ams --seed {settings.Seed} --particles {settings.Particles} --survival {settings.Survival} --replicates {settings.Replicates} --checkpoint-every 0.2s").Split(' ');
+    private static string[] Flags(MethodSettings settings) =>
+        string.Create(
+                CultureInfo.InvariantCulture,
+                $"--method ams --seed {settings.Seed} --particles {settings.Particles} --survival {settings.Survival} --replicates "
+                    + $"{settings.Replicates} --checkpoint-every 0.2s"
+            )
+            .Split(' ');
 
     private static async Task StopAsync(NodeProcess coordinator, string signal)
     {
@@ -145,7 +178,16 @@ public sealed class RecoveryTests : IDisposable
         var count = Simulation.Status(cluster.Campaign).Replicates.Count + beyond;
         var expected = Task.Run(() => MethodCase.Inline(TestCluster.Walk, settings, count));
 
-        var result = await Simulation.ResumeAsync(cluster.Campaign, new RunOptions { Method = new() { Replicates = count }, CheckpointEvery = TestCluster.Patience }, null, Token);
+        var result = await Simulation.ResumeAsync(
+            cluster.Campaign,
+            new RunOptions
+            {
+                Method = new() { Replicates = count },
+                CheckpointEvery = TestCluster.Patience,
+            },
+            null,
+            Token
+        );
 
         Assert.DoesNotContain("damaged", cluster.Log, StringComparison.Ordinal);
         Assert.Equal(await expected, MethodCase.Digits(result));

@@ -23,12 +23,26 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public async Task TheLocalClusterScriptRunsOnItsWorkersAndLeavesNoKeyBehind()
     {
-        var script = Start("local-cluster.sh", "2", "run", cluster.ProblemFile, "--out", cluster.Campaign, "--seed", "3", "--replicates", "8");
+        var script = Start(
+            "local-cluster.sh",
+            "2",
+            "run",
+            cluster.ProblemFile,
+            "--out",
+            cluster.Campaign,
+            "--seed",
+            "3",
+            "--replicates",
+            "8"
+        );
 
         await script.ExitsAsync(0);
 
         Assert.Equal(2, script.Errors.Split("Joined as").Length - 1);
-        Assert.Equal(MethodCase.Inline(TestCluster.Walk, new() { Seed = 3, Replicates = 8 }), MethodCase.Digits(Simulation.Read(cluster.Campaign).Result));
+        Assert.Equal(
+            MethodCase.Inline(TestCluster.Walk, new() { Seed = 3, Replicates = 8 }),
+            MethodCase.Digits(Simulation.Read(cluster.Campaign).Result)
+        );
         Assert.Single(Directory.GetFiles(cluster[""], "node.key", SearchOption.AllDirectories));
     }
 
@@ -38,7 +52,9 @@ public sealed class ScriptTests : IDisposable
         foreach (var signal in new[] { "USR1", "TERM" })
         {
             NodeProcess? job = null;
-            await cluster.CausesAsync("joined", () => job = Start("slurm.sbatch", cluster.ProblemFile, cluster.Campaign, "--replicates", "1000000"));
+            await cluster.CausesAsync("joined", () =>
+                job = Start("slurm.sbatch", cluster.ProblemFile, cluster.Campaign, "--replicates", "1000000")
+            );
             job!.Signal(signal);
 
             await job.ExitsAsync(75);
@@ -56,18 +72,21 @@ public sealed class ScriptTests : IDisposable
         File.SetUnixFileMode(cluster[$"bin/{command}"], UnixFileMode.UserRead | UnixFileMode.UserExecute);
     }
 
-    private NodeProcess Start(string script, params string[] arguments) => cluster.Start(new ProcessStartInfo("bash", [Path.Combine(Reference.Root, "cluster-config", script), .. arguments])
-    {
-        Environment =
-        {
-            ["PATH"] = $"{cluster["bin"]}:{Environment.GetEnvironmentVariable("PATH")}",
-            ["PROGRAM"] = NodeProcess.Program,
-            ["TAILSPLIT"] = "tailsplit",
-            ["TMPDIR"] = cluster[""],
-            ["PORT"] = $"{cluster.Port}",
-            ["SLURMD_NODENAME"] = "127.0.0.1",
-            ["SLURM_CPUS_ON_NODE"] = "1",
-            ["SLURM_JOB_ID"] = "42",
-        },
-    });
+    private NodeProcess Start(string script, params string[] arguments) =>
+        cluster.Start(
+            new ProcessStartInfo("bash", [Path.Combine(Reference.Root, "cluster-config", script), .. arguments])
+            {
+                Environment =
+                {
+                    ["PATH"] = $"{cluster["bin"]}:{Environment.GetEnvironmentVariable("PATH")}",
+                    ["PROGRAM"] = NodeProcess.Program,
+                    ["TAILSPLIT"] = "tailsplit",
+                    ["TMPDIR"] = cluster[""],
+                    ["PORT"] = $"{cluster.Port}",
+                    ["SLURMD_NODENAME"] = "127.0.0.1",
+                    ["SLURM_CPUS_ON_NODE"] = "1",
+                    ["SLURM_JOB_ID"] = "42",
+                },
+            }
+        );
 }

@@ -14,7 +14,12 @@ namespace Tailsplit.Cli.Tests.Clusters;
 [UnsupportedOSPlatform("windows")]
 public sealed class SecurityTests : IDisposable
 {
-    private static readonly MethodSettings Settings = new() { Seed = 31, Replicates = 8, Particles = 500 };
+    private static readonly MethodSettings Settings = new()
+    {
+        Seed = 31,
+        Replicates = 8,
+        Particles = 500,
+    };
     private readonly TestCluster cluster = new();
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
@@ -31,13 +36,17 @@ public sealed class SecurityTests : IDisposable
         ClusterFolder.Create(cluster["other"], $"127.0.0.1:{cluster.Port}");
 
         var stranger = cluster.Start("worker", "--cluster", cluster["other"], "--threads", "1");
-        await cluster.UntilAsync("the stranger's warning", () => stranger.Errors.Contains("another cluster's certificate", StringComparison.Ordinal));
+        await cluster.UntilAsync("the stranger's warning", () =>
+            stranger.Errors.Contains("another cluster's certificate", StringComparison.Ordinal)
+        );
         stranger.Kill();
         var member = CallAsync(Certificates.Load(cluster.Folder).Node);
         await CallAsync(Certificates.Load(cluster["other"]).Node).WaitAsync(TestCluster.Patience, Token);
         await CallAsync(null).WaitAsync(TestCluster.Patience, Token);
         Assert.False(member.IsCompleted, "The coordinator also hung up on its own certificate.");
-        var refusal = await Assert.ThrowsAsync<ProblemException>(() => new WorkerProcess(cluster.Folder, null, 1, _ => { }) { Version = "0.0.1-engine0" }.RunAsync(Token));
+        var refusal = await Assert.ThrowsAsync<ProblemException>(() =>
+            new WorkerProcess(cluster.Folder, null, 1, _ => { }) { Version = "0.0.1-engine0" }.RunAsync(Token)
+        );
 
         Assert.Contains("0.0.1-engine0", refusal.Message, StringComparison.Ordinal);
         Assert.Contains("is refused: it is Tailsplit 0.0.1-engine0", cluster.Log, StringComparison.Ordinal);
@@ -54,11 +63,14 @@ public sealed class SecurityTests : IDisposable
         var run = RunAsync(workers: 2);
         var worker = cluster.Worker();
         await cluster.LoggedAsync("joined");
-        var port = int.Parse(System.Text.RegularExpressions.Regex.Match(cluster.Log, @"Worker 127.0.0.1:(\d+) joined").Groups[1].Value, null);
+        var port = int.Parse(
+            System.Text.RegularExpressions.Regex.Match(cluster.Log, @"Worker 127.0.0.1:(\d+) joined").Groups[1].Value,
+            null
+        );
         ClusterFolder.Create(cluster["other"], $"127.0.0.1:{port}");
         worker.Kill();
 
-        var stranger = CoordinatorVenue.Open(cluster["other"]);
+        var stranger = CoordinatorHost.Open(cluster["other"]);
         await cluster.LoggedAsync("starting it again");
         await stranger.CloseAsync();
         _ = (cluster.Worker(), cluster.Worker());
@@ -69,18 +81,25 @@ public sealed class SecurityTests : IDisposable
     [Fact]
     public async Task NoSettingTurnsOffTlsOrAllowsOtherSerialisersOrRemoteDeployment()
     {
-        File.AppendAllText(Path.Combine(cluster.Folder, ClusterFolder.SettingsFile), """
+        File.AppendAllText(
+            Path.Combine(cluster.Folder, ClusterFolder.SettingsFile),
+            """
             akka.remote { untrusted-mode = off, dot-netty.tcp.enable-ssl = false }
             akka.actor.serializers.json = "Akka.Serialization.NewtonSoftJsonSerializer, Akka"
-            """);
-        var venue = CoordinatorVenue.Open(cluster.Folder);
-        var system = (ExtendedActorSystem)venue.System;
+            """
+        );
+        var host = CoordinatorHost.Open(cluster.Folder);
+        var system = (ExtendedActorSystem)host.System;
 
         Assert.Equal("akka.ssl.tcp", system.Provider.DefaultAddress.Protocol);
         Assert.True(((Akka.Remote.IRemoteActorRefProvider)system.Provider).RemoteSettings.UntrustedMode);
         Assert.Throws<SerializationException>(() => system.Serialization.Deserialize("{}"u8.ToArray(), 1, ""));
-        Assert.Contains("Stop whatever has the port", Assert.Throws<ProblemException>(() => CoordinatorVenue.Open(cluster.Folder)).Message, StringComparison.Ordinal);
-        await venue.CloseAsync();
+        Assert.Contains(
+            "Stop whatever has the port",
+            Assert.Throws<ProblemException>(() => CoordinatorHost.Open(cluster.Folder)).Message,
+            StringComparison.Ordinal
+        );
+        await host.CloseAsync();
     }
 
     [Fact]
@@ -107,7 +126,11 @@ public sealed class SecurityTests : IDisposable
     [InlineData("a\" b:7400")]
     public void InitRefusesAnAddressThatCannotBeCalled(string address)
     {
-        Assert.Contains("HOST:PORT", Assert.Throws<ProblemException>(() => ClusterFolder.Create(cluster["new"], address)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "HOST:PORT",
+            Assert.Throws<ProblemException>(() => ClusterFolder.Create(cluster["new"], address)).Message,
+            StringComparison.Ordinal
+        );
         Assert.False(Directory.Exists(cluster["new"]));
     }
 
@@ -128,19 +151,34 @@ public sealed class SecurityTests : IDisposable
         await cluster.LoggedAsync("The pilot chose");
         local.Signal("STOP");
 
-        var internet = new[] { "tcp", "tcp6", "udp", "udp6" }.Select(table => $"/proc/{local.Id}/net/{table}").Where(File.Exists).SelectMany(File.ReadLines)
+        var internet = new[] { "tcp", "tcp6", "udp", "udp6" }
+            .Select(table => $"/proc/{local.Id}/net/{table}")
+            .Where(File.Exists)
+            .SelectMany(File.ReadLines)
             .Select(line => $"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]");
-        Assert.Empty(new DirectoryInfo($"/proc/{local.Id}/fd").EnumerateFileSystemInfos().Select(open => open.LinkTarget).Intersect(internet));
+        Assert.Empty(
+            new DirectoryInfo($"/proc/{local.Id}/fd").EnumerateFileSystemInfos().Select(open => open.LinkTarget).Intersect(internet)
+        );
         var loaded = File.ReadAllText($"/proc/{local.Id}/maps");
         Assert.Contains("Akka.dll", loaded, StringComparison.Ordinal);
         Assert.DoesNotMatch("Akka.Cluster|Akka.Remote|DotNetty", loaded);
     }
 
-    private Task<Result> RunAsync(int workers) => cluster.Running = Simulation.RunAsync(
-        TestCluster.Walk,
-        new RunOptions { Method = Settings, Threads = 0, Cluster = cluster.Folder, Workers = workers, Folder = cluster.Campaign, MaxTime = TestCluster.Patience },
-        null,
-        Token);
+    private Task<Result> RunAsync(int workers) =>
+        cluster.Running = Simulation.RunAsync(
+            TestCluster.Walk,
+            new RunOptions
+            {
+                Method = Settings,
+                Threads = 0,
+                Cluster = cluster.Folder,
+                Workers = workers,
+                Folder = cluster.Campaign,
+                MaxTime = TestCluster.Patience,
+            },
+            null,
+            Token
+        );
 
     /// <summary>Calls the coordinator with this certificate, and ends when it hangs up.</summary>
     private async Task CallAsync(X509Certificate2? certificate)
@@ -148,10 +186,18 @@ public sealed class SecurityTests : IDisposable
         using var client = new TcpClient();
         await client.ConnectAsync(IPAddress.Loopback, cluster.Port, Token);
         var ours = Certificates.Load(cluster.Folder);
-        using var tls = new SslStream(client.GetStream(), false, (_, server, _, _) => ours.Trusts(server as X509Certificate2), (_, _, _, _, _) => certificate!);
+        using var tls = new SslStream(
+            client.GetStream(),
+            false,
+            (_, server, _, _) => ours.Trusts(server as X509Certificate2),
+            (_, _, _, _, _) => certificate!
+        );
         try
         {
-            await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "coordinator", AllowTlsResume = false }, Token);
+            await tls.AuthenticateAsClientAsync(
+                new SslClientAuthenticationOptions { TargetHost = "coordinator", AllowTlsResume = false },
+                Token
+            );
             Assert.Equal(0, await tls.ReadAsync(new byte[1], Token));
         }
         catch (Exception refusal) when (refusal is AuthenticationException or IOException)

@@ -34,7 +34,10 @@ internal sealed class TestCluster : IDisposable
     public string ProblemFile => this["walk.toml"];
 
     /// <summary>The campaign's logs, over all resumes.</summary>
-    public string Log => Directory.Exists(this["campaign/logs"]) ? string.Concat(Directory.GetFiles(this["campaign/logs"]).Order(StringComparer.Ordinal).Select(File.ReadAllText)) : "";
+    public string Log =>
+        Directory.Exists(this["campaign/logs"])
+            ? string.Concat(Directory.GetFiles(this["campaign/logs"]).Order(StringComparer.Ordinal).Select(File.ReadAllText))
+            : "";
 
     public string this[string name] => Path.Combine(root.FullName, name);
 
@@ -87,7 +90,10 @@ internal sealed class TestCluster : IDisposable
         {
             if (waited.Elapsed > Patience || processes.Exists(process => process.HasQuit) || Running is { IsFaulted: true })
             {
-                Assert.Fail($"Never saw '{what}'. {Running?.Exception}\n{string.Join("\n--\n", processes.Select(process => process.Errors))}\n--\n{Log[^Math.Min(Log.Length, 4000)..]}");
+                Assert.Fail(
+                    $"Never saw '{what}'. {Running?.Exception}\n"
+                        + $"{string.Join("\n--\n", processes.Select(process => process.Errors))}\n--\n{Log[^Math.Min(Log.Length, 4000)..]}"
+                );
             }
         }
     }

@@ -1,6 +1,6 @@
-using Tailsplit.Methods;
-using Tailsplit.Results;
-using Tailsplit.Stages;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Tests.Estimators;
 
 namespace Tailsplit.Tests.Answers;
@@ -50,12 +50,23 @@ public class ObserveAndCurveTests
     {
         var known = Known.Of(name);
         using var run = new InlineRun(Problem.Parse(known.Text), 0);
-        var settings = new MethodSettings { Name = Known.MethodOf(name), Particles = 384, Replicates = 32 };
+        var settings = new MethodSettings
+        {
+            Name = Known.MethodOf(name),
+            Particles = 384,
+            Replicates = 32,
+        };
         var results = Enumerable.Range(1, 100).Select(seed => run.Estimate(seed, settings)).ToArray();
         static bool Holds(Interval? interval, double truth) => interval?.Low <= truth && truth <= interval?.High;
 
         Assert.InRange(results.Count(result => Holds(result.Observe["a"].Interval, known.Means[0])), 86, 100);
-        Assert.InRange(results.Select(result => result.Curve[result.Curve.Count / 2]).Count(point => Holds(point.Interval, known.Tail(point.Threshold))), 86, 100);
+        Assert.InRange(
+            results
+                .Select(result => result.Curve[result.Curve.Count / 2])
+                .Count(point => Holds(point.Interval, known.Tail(point.Threshold))),
+            86,
+            100
+        );
     }
 
     [Theory]
@@ -63,7 +74,9 @@ public class ObserveAndCurveTests
     [InlineData("subset")]
     public void TheInputsThatMovedFurthestComeFirst(string method)
     {
-        var problem = Solved.Static("x = { distribution = 'normal', mean = 100, sd = 'i', size = 4 }", "x[1] * 3 - x[2] * 2 + x[4] / 100 > 126", 0).Load();
+        var problem = Solved
+            .Static("x = { distribution = 'normal', mean = 100, sd = 'i', size = 4 }", "x[1] * 3 - x[2] * 2 + x[4] / 100 > 126", 0)
+            .Load();
         var result = Estimate.Of(problem, $"name={method}");
 
         // The event lies five deviations out, along (0.6, -0.8).
@@ -71,7 +84,9 @@ public class ObserveAndCurveTests
         Assert.Equal(-0.8 * 5.186, result.Shifts[0].Shift, 0.15);
         Assert.Equal(0.6 * 5.186, result.Shifts[1].Shift, 0.15);
         Assert.All(result.Shifts.Skip(2), shift => Assert.Equal(1, shift.Distance, 0.2));
-        Assert.All(result.Sample.States, state => Assert.True((state.Values[0] * 3) - (state.Values[1] * 2) + (state.Values[3] / 100) > 126));
+        Assert.All(result.Sample.States, state =>
+            Assert.True((state.Values[0] * 3) - (state.Values[1] * 2) + (state.Values[3] / 100) > 126)
+        );
     }
 
     [Fact]
@@ -87,7 +102,14 @@ public class ObserveAndCurveTests
     public void AReplicateCountsByItsProbability()
     {
         var tally = new EventTally(Problem.Parse(Known.Of("subset union").Text));
-        Outcome Saw(double value) => new() { LogEstimate = 0, Steps = 0, Observed = [value], Draws = [new EventDraw(null, [value, 0])] };
+        Outcome Saw(double value) =>
+            new()
+            {
+                LogEstimate = 0,
+                Steps = 0,
+                Observed = [value],
+                Draws = [new EventDraw(null, [value, 0])],
+            };
         tally.Add(0, 0, new Outcome { LogEstimate = double.NegativeInfinity, Steps = 0 });
         tally.Add(1, 1e-300, Saw(10));
         tally.Add(2, 3e-300, Saw(20));

@@ -1,18 +1,27 @@
 using CsCheck;
-using Tailsplit.Methods;
-using Tailsplit.Models;
+using Tailsplit.Engine;
+using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
-using Tailsplit.Stages;
 using Tailsplit.Tests.Estimators;
 
 namespace Tailsplit.Tests.Answers;
 
 public class SubsetTests
 {
-    /// <summary>Between them they use every kind of move, branch, tilt and pocket.</summary>
-    private static readonly string[] Closely = ["ten-normals", "four-branch", "overlapping", "hidden-diagonal", "many-jumps", "floor", "not-rare"];
+    /// <summary>Between them they use every kind of move, branch, tilt and region.</summary>
+    private static readonly string[] Closely =
+    [
+        "ten-normals",
+        "four-branch",
+        "overlapping",
+        "hidden-diagonal",
+        "many-jumps",
+        "floor",
+        "not-rare",
+    ];
 
-    public static TheoryData<string> Names => [.. StaticCase.All.Select(each => each.Name).Where(name => name is not ("very-rare" or "shell-300" or "excesses"))];
+    public static TheoryData<string> Names =>
+        [.. StaticCase.All.Select(each => each.Name).Where(name => name is not ("very-rare" or "shell-300" or "excesses"))];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -25,7 +34,8 @@ public class SubsetTests
     }
 
     [Fact]
-    public void AutoFallsBackToSubsetWhereTheTargetIsNotMonotone() => Assert.Equal("subset", Estimate.Agrees(Reference.Of("shell"), error: 0.012).Method);
+    public void AutoFallsBackToSubsetWhereTheTargetIsNotMonotone() =>
+        Assert.Equal("subset", Estimate.Agrees(Reference.Of("shell"), error: 0.012).Method);
 
     [Fact]
     public void AutoTakesSubsetForALongRunThatItDoesFarMoreCheaply() =>
@@ -33,10 +43,14 @@ public class SubsetTests
 
     [Fact]
     public void AutoKeepsQmsWhereTheScoreMissesARegion() =>
-        Assert.Equal("qms", Estimate.Agrees(new Solved(StaticCase.Of("one-big-jump").Text, StaticCase.Of("one-big-jump").Truth()), error: 0.006).Method);
+        Assert.Equal(
+            "qms",
+            Estimate.Agrees(new Solved(StaticCase.Of("one-big-jump").Text, StaticCase.Of("one-big-jump").Truth()), error: 0.006).Method
+        );
 
     [Fact]
-    public void AProbabilityNearTheSmallestNumberIsRight() => Estimate.Agrees(Solved.Normals(2, "sum(x) > 36 * sqrt(2)", Solved.NormalTail(36)), "name=subset particles=2048", 0.15);
+    public void AProbabilityNearTheSmallestNumberIsRight() =>
+        Estimate.Agrees(Solved.Normals(2, "sum(x) > 36 * sqrt(2)", Solved.NormalTail(36)), "name=subset particles=2048", 0.15);
 
     [Theory]
     [InlineData("levels=6,12,18 resampling=multinomial")]
@@ -60,18 +74,29 @@ public class SubsetTests
     [Theory]
     [InlineData("sin(x[1]) + cos(x[2]) > 2.5")]
     [InlineData("x[1] > 1 and x[1]^3 < 0")]
-    public void AnImpossibleEventIsNotReached(string target) => Assert.Equal(RunStatus.NotReached, Estimate.Of(Solved.Normals(2, target, 0).Load()).Status);
+    public void AnImpossibleEventIsNotReached(string target) =>
+        Assert.Equal(RunStatus.NotReached, Estimate.Of(Solved.Normals(2, target, 0).Load()).Status);
 
     [Fact]
-    public void ACertainEventHasProbabilityOne() => Assert.Equal(1, Estimate.Of(Solved.Normals(2, "sin(x[1]) < 2", 1).Load(), "name=subset").Estimate);
+    public void ACertainEventHasProbabilityOne() =>
+        Assert.Equal(1, Estimate.Of(Solved.Normals(2, "sin(x[1]) < 2", 1).Load(), "name=subset").Estimate);
 
     [Fact]
     public void ANaNOnTheWayStopsTheRun() =>
-        Assert.Contains("NaN", Assert.Throws<SimulationException>(() => Estimate.Of(Solved.Normals(2, "x[1] + sin(sqrt(4 - x[1])) / 10 > 6", 0).Load())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "NaN",
+            Assert
+                .Throws<SimulationException>(() => Estimate.Of(Solved.Normals(2, "x[1] + sin(sqrt(4 - x[1])) / 10 > 6", 0).Load()))
+                .Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void ANaNInABranchThatIsNotTakenIsHarmless() =>
-        Estimate.Agrees(Solved.Normals(1, "if(x[1] > 0, sqrt(x[1]), log(-x[1])) > 2", Solved.NormalTail(4) + Solved.NormalTail(Math.Exp(2))), error: 0.02);
+        Estimate.Agrees(
+            Solved.Normals(1, "if(x[1] > 0, sqrt(x[1]), log(-x[1])) > 2", Solved.NormalTail(4) + Solved.NormalTail(Math.Exp(2))),
+            error: 0.02
+        );
 
     [Theory]
     [InlineData("max(x[1], 2 * x[2], -x[3]) - min(x[1], x[3]) > 1")]
@@ -84,10 +109,16 @@ public class SubsetTests
         var scoring = new Scoring(Subset: SubsetScore.Branches);
         using var model = (SubsetModel)problem.CreateModel(scoring);
         var goal = new Branches(problem, scoring).Goal;
-        Tailsplit.Models.Reading Read(int branch, double[] at) => model.Read(new Cell(branch, -1, []), 1, (_, point) => at.CopyTo(point, 0), default)[0];
+        Tailsplit.Models.Formula.Reading Read(int branch, double[] at) =>
+            model.Read(new Cell(branch, -1, []), 1, (_, point) => at.CopyTo(point, 0), default)[0];
 
         Assert.True(model.BranchCount > 1);
-        Gen.ULong.Select(seed => Enumerable.Range(0, 3).Select(index => 1.5 * NormalScores.Draw(new StreamKey(seed), index)).ToArray()).Sample(
-            at => Read(-1, at) is var seen && seen.Branch < model.BranchCount && seen.InTarget == Read(seen.Branch, at).Score >= goal, seed: "0000000000aa", iter: 500, threads: 1);
+        Gen.ULong.Select(seed => Enumerable.Range(0, 3).Select(index => 1.5 * NormalScores.Draw(new StreamKey(seed), index)).ToArray())
+            .Sample(
+                at => Read(-1, at) is var seen && seen.Branch < model.BranchCount && seen.InTarget == Read(seen.Branch, at).Score >= goal,
+                seed: "0000000000aa",
+                iter: 500,
+                threads: 1
+            );
     }
 }

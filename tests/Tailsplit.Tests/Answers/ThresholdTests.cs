@@ -1,18 +1,24 @@
 using MathNet.Numerics.Distributions;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 using Tailsplit.Tests.Estimators;
 
 namespace Tailsplit.Tests.Answers;
 
 public class ThresholdTests
 {
-    public static TheoryData<string> Cases => ["qms static", "subset union", "crude static", "ams hit", "fixed-effort hit", "rms steady", "cloning average"];
+    public static TheoryData<string> Cases =>
+        ["qms static", "subset union", "crude static", "ams hit", "fixed-effort hit", "rms steady", "cloning average"];
 
     [Theory]
     [MemberData(nameof(Cases))]
     public void TheLevelIsFoundForEveryKindOfQuestion(string name)
     {
-        var (known, wanted) = (Known.Of(name), Known.MethodOf(name) == "crude" ? 4e-3 : name.Split(' ')[1] is "hit" or "steady" ? 3e-4 : 1e-6);
+        var (known, wanted) = (
+            Known.Of(name),
+            Known.MethodOf(name) == "crude" ? 4e-3
+            : name.Split(' ')[1] is "hit" or "steady" ? 3e-4
+            : 1e-6
+        );
 
         AssertFinds(Problem.Parse(known.Text), wanted, known.Tail, $"name={Known.MethodOf(name)}");
     }
@@ -26,14 +32,24 @@ public class ThresholdTests
     [InlineData("auto", 0.5, 0.1)]
     [InlineData("subset", 0.9, 0.1)]
     public void ABoundedTailIsFoundFromAnyStart(string method, double wanted, double start) =>
-        AssertFinds(Solved.Static("x = { distribution = 'exponential', rate = 1, size = 3 }", $"sum(x) <= {start}", 0).Load(), wanted, level => Gamma.CDF(3, 1, level), $"name={method}");
+        AssertFinds(
+            Solved.Static("x = { distribution = 'exponential', rate = 1, size = 3 }", $"sum(x) <= {start}", 0).Load(),
+            wanted,
+            level => Gamma.CDF(3, 1, level),
+            $"name={method}"
+        );
 
     [Theory]
     [InlineData("qms", 1e-12, 2)]
     [InlineData("subset", 1e-12, 0)]
     [InlineData("subset", 1e-2, 1e40)]
     public void AHeavyTailIsFoundFromAnyStart(string method, double wanted, double start) =>
-        AssertFinds(Solved.Static("x = { distribution = 'generalized-pareto', shape = 2, scale = 2 }", $"x > {start}", 0).Load(), wanted, level => 1 / Math.Sqrt(1 + level), $"name={method}");
+        AssertFinds(
+            Solved.Static("x = { distribution = 'generalized-pareto', shape = 2, scale = 2 }", $"x > {start}", 0).Load(),
+            wanted,
+            level => 1 / Math.Sqrt(1 + level),
+            $"name={method}"
+        );
 
     [Theory]
     [InlineData("qms")]
@@ -41,7 +57,10 @@ public class ThresholdTests
     public void ACountGivesTheLevelAtWhichItsProbabilityJumpsPast(string method)
     {
         // 20 or more has probability 3.5e-7, and 21 or more 8.1e-8.
-        var result = Estimate.Of(Solved.Static("n = { distribution = 'poisson', rate = 2.5, size = 2 }", "sum(n) >= 12", 0).Load().ForThreshold(1.5e-7), $"name={method}");
+        var result = Estimate.Of(
+            Solved.Static("n = { distribution = 'poisson', rate = 2.5, size = 2 }", "sum(n) >= 12", 0).Load().ForThreshold(1.5e-7),
+            $"name={method}"
+        );
 
         Assert.Equal(20, result.Estimate);
         Assert.InRange(20, result.Interval!.Value.Low, result.Interval.Value.High);
@@ -52,7 +71,10 @@ public class ThresholdTests
     [Fact]
     public void AMeasureWhoseHighestValueIsTooLikelyHasNoSuchLevel()
     {
-        var result = Estimate.Of(Solved.Static("b = { distribution = 'bernoulli', p = 0.5, size = 6 }", "sum(b) >= 4", 0).Load().ForThreshold(1e-6), "name=subset");
+        var result = Estimate.Of(
+            Solved.Static("b = { distribution = 'bernoulli', p = 0.5, size = 6 }", "sum(b) >= 4", 0).Load().ForThreshold(1e-6),
+            "name=subset"
+        );
 
         Assert.Equal((RunStatus.NotReached, null), (result.Status, result.Estimate));
         Assert.Contains("No level has that probability", result.Message, StringComparison.Ordinal);
@@ -62,7 +84,9 @@ public class ThresholdTests
     public void TheIntervalHoldsAsOftenAsItSays()
     {
         using var run = new InlineRun(Solved.Normals(2, "sum(x) > 4", 0).Load().ForThreshold(Solved.NormalTail(3.5)), 0);
-        var intervals = Enumerable.Range(1, 60).Select(seed => run.Estimate(seed, new MethodSettings { Name = "qms", RelativeError = 0.1 }).Interval!.Value);
+        var intervals = Enumerable
+            .Range(1, 60)
+            .Select(seed => run.Estimate(seed, new MethodSettings { Name = "qms", RelativeError = 0.1 }).Interval!.Value);
 
         Assert.InRange(intervals.Count(interval => interval.Low <= 3.5 * Math.Sqrt(2) && 3.5 * Math.Sqrt(2) <= interval.High), 51, 60);
     }
@@ -73,9 +97,15 @@ public class ThresholdTests
     [InlineData("x[1] > 3", 1, "from 1e-300 to 0.99")]
     [InlineData("x[1] > 3", double.NaN, "from 1e-300 to 0.99")]
     public void AQuestionWithNoAnswerIsRefused(string target, double wanted, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ProblemException>(() => Solved.Normals(2, target, 0).Load().ForThreshold(wanted)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ProblemException>(() => Solved.Normals(2, target, 0).Load().ForThreshold(wanted)).Message,
+            StringComparison.Ordinal
+        );
 
-    /// <summary>The true probability of the level is within four errors of the wanted one, and the interval is as wide as that error says.</summary>
+    /// <summary>
+    /// The true probability of the level is within four errors of the wanted one, and the interval is as wide as that error says.
+    /// </summary>
     private static void AssertFinds(Problem problem, double wanted, Func<double, double> tail, string flags)
     {
         var result = Estimate.Of(problem.ForThreshold(wanted), $"{flags} relative_error=0.025");

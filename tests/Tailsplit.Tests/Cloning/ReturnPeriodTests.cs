@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Tests.Cloning;
 
@@ -13,17 +13,23 @@ public sealed class ReturnPeriodTests
     private static readonly Lazy<(double Highest, double Mean)[]> Direct = new(() =>
     {
         var (noise, x) = (new Normal(0, Math.Sqrt(Dt), new Random(1)), 0.0);
-        return [.. Enumerable.Range(-1, Windows + 1).Select(_ =>
-        {
-            var (highest, sum) = (x, 0.0);
-            for (var step = 0; step < Window; step++)
-            {
-                x += (-x * Dt) + noise.Sample();
-                (highest, sum) = (Math.Max(highest, x), sum + x);
-            }
+        return
+        [
+            .. Enumerable
+                .Range(-1, Windows + 1)
+                .Select(_ =>
+                {
+                    var (highest, sum) = (x, 0.0);
+                    for (var step = 0; step < Window; step++)
+                    {
+                        x += (-x * Dt) + noise.Sample();
+                        (highest, sum) = (Math.Max(highest, x), sum + x);
+                    }
 
-            return (highest, sum / Window);
-        }).Skip(1)];
+                    return (highest, sum / Window);
+                })
+                .Skip(1),
+        ];
     });
 
     [Theory]
@@ -32,21 +38,27 @@ public sealed class ReturnPeriodTests
     [InlineData("cloning", "time-average", 0.7, "3", 8)]
     public void TheCurveAgreesWithALongDirectRun(string method, string kind, double level, string start, int burnIn)
     {
-        var problem = Problem.Parse(FormattableString.Invariant($$"""
-            [process]
-            dt = {{Dt}}
-            burn_in = {{burnIn}}
-            [random]
-            first = { distribution = "normal", mean = 0, sd = "sqrt(1 / (2 - {{Dt}}))" }
-            [state]
-            x = { start = {{start}}, drift = "-x", noise = 1 }
-            [event]
-            kind = "{{kind}}"
-            target = "x >= {{level}}"
-            horizon = {{Window * Dt}}
-            """));
+        var problem = Problem.Parse(
+            FormattableString.Invariant(
+                $$"""
+                [process]
+                dt = {{Dt}}
+                burn_in = {{burnIn}}
+                [random]
+                first = { distribution = "normal", mean = 0, sd = "sqrt(1 / (2 - {{Dt}}))" }
+                [state]
+                x = { start = {{start}}, drift = "-x", noise = 1 }
+                [event]
+                kind = "{{kind}}"
+                target = "x >= {{level}}"
+                horizon = {{Window * Dt}}
+                """
+            )
+        );
         using var run = new InlineRun(problem, 1);
-        var curve = run.Estimate(new MethodSettings { Name = method, RelativeError = Agreement.Tight }).Curve.Where(point => point.Probability < 0.6).ToArray();
+        var curve = run.Estimate(new MethodSettings { Name = method, RelativeError = Agreement.Tight })
+            .Curve.Where(point => point.Probability < 0.6)
+            .ToArray();
         Assert.InRange(curve.Length, 8, 100);
         Assert.All(curve, point =>
         {

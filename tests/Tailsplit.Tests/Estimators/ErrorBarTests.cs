@@ -1,6 +1,7 @@
 using CsCheck;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
+using Tailsplit.Estimation;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Estimators;
@@ -8,19 +9,22 @@ namespace Tailsplit.Tests.Estimators;
 public class ErrorBarTests
 {
     [Fact]
-    public void MomentsMatchTheTextbookAtAnyScale() => Gen.Select(Gen.Double[0, 1].Array[5, 40], Gen.Int[-300, 0]).Sample(
-        (uniforms, decade) =>
-        {
-            double[] values = [.. uniforms.Select(uniform => Math.Exp(-8 * uniform)), 0, 1];
-            var (unit, textbook) = (Math.Pow(10, decade), new DescriptiveStatistics(values));
-            var moments = MomentsOf(values.Select(value => value * unit));
-            Assert.Equal(textbook.Mean, moments.Mean / unit, 1e-12);
-            Assert.Equal(textbook.StandardDeviation / Math.Sqrt(values.Length) / textbook.Mean, moments.RelativeError!.Value, 1e-9);
-            Assert.Equal(textbook.Skewness, moments.Skewness, 1e-7);
-            Assert.True(moments.Interval()!.Value.Contains(moments.Mean));
-        },
-        seed: "0000000000aa",
-        threads: 1);
+    public void MomentsMatchTheTextbookAtAnyScale() =>
+        Gen.Select(Gen.Double[0, 1].Array[5, 40], Gen.Int[-300, 0])
+            .Sample(
+                (uniforms, decade) =>
+                {
+                    double[] values = [.. uniforms.Select(uniform => Math.Exp(-8 * uniform)), 0, 1];
+                    var (unit, textbook) = (Math.Pow(10, decade), new DescriptiveStatistics(values));
+                    var moments = MomentsOf(values.Select(value => value * unit));
+                    Assert.Equal(textbook.Mean, moments.Mean / unit, 1e-12);
+                    Assert.Equal(textbook.StandardDeviation / Math.Sqrt(values.Length) / textbook.Mean, moments.RelativeError!.Value, 1e-9);
+                    Assert.Equal(textbook.Skewness, moments.Skewness, 1e-7);
+                    Assert.True(moments.Interval()!.Value.Contains(moments.Mean));
+                },
+                seed: "0000000000aa",
+                threads: 1
+            );
 
     [Fact]
     public void AValueHundredsOfDecadesAboveTheFirstKeepsItsWeight() => Assert.Equal(1, MomentsOf([1e-300, 3e-10, 0]).Mean / 1e-10, 1e-12);
@@ -33,7 +37,9 @@ public class ErrorBarTests
     [InlineData(5000)]
     public void StudentsPointIsRight(double freedom) => Assert.Equal(0.975, StudentT.CDF(0, 1, freedom, Moments.Student(freedom)), 5e-5);
 
-    /// <summary>Replicates are lognormal with this variance of the logarithm; turned over, they are those of a near-certain event.</summary>
+    /// <summary>
+    /// Replicates are lognormal with this variance of the logarithm; turned over, they are those of a near-certain event.
+    /// </summary>
     [Theory]
     [InlineData(32, 0.01, false)]
     [InlineData(32, 0.2, false)]
@@ -42,7 +48,9 @@ public class ErrorBarTests
     [InlineData(32, 0.3, true)]
     public void TheIntervalHoldsTheMeanOfSkewedReplicatesNineteenTimesInTwenty(int replicates, double variance, bool turned)
     {
-        var draws = new LogNormal(-variance / 2, Math.Sqrt(variance), new MathNet.Numerics.Random.MersenneTwister(1)).Samples().Select(draw => turned ? 1 - (draw / 100) : draw / 100);
+        var draws = new LogNormal(-variance / 2, Math.Sqrt(variance), new MathNet.Numerics.Random.MersenneTwister(1))
+            .Samples()
+            .Select(draw => turned ? 1 - (draw / 100) : draw / 100);
         var held = Enumerable.Range(0, 5000).Count(_ => MomentsOf(draws.Take(replicates)).Interval()!.Value.Contains(turned ? 0.99 : 0.01));
         Assert.InRange(held / 5000.0, 0.93, 0.97);
     }
@@ -52,16 +60,18 @@ public class ErrorBarTests
     {
         const int Runs = 40_000;
         var law = new Gamma(16, 1600, new MathNet.Numerics.Random.MersenneTwister(1));
-        var held = Enumerable.Range(0, Runs).Count(_ =>
-        {
-            var moments = new Moments();
-            while (moments.Count < Tailsplit.Methods.Tally.FewestReplicates || moments.RelativeError > 1 / 32.0)
+        var held = Enumerable
+            .Range(0, Runs)
+            .Count(_ =>
             {
-                moments.Add(law.Sample());
-            }
+                var moments = new Moments();
+                while (moments.Count < Tally.FewestReplicates || moments.RelativeError > 1 / 32.0)
+                {
+                    moments.Add(law.Sample());
+                }
 
-            return moments.Interval(stoppedOnError: true)!.Value.Contains(law.Mean);
-        });
+                return moments.Interval(stoppedOnError: true)!.Value.Contains(law.Mean);
+            });
         Assert.InRange((double)held / Runs, 0.945, 0.955);
     }
 
@@ -100,7 +110,10 @@ public class ErrorBarTests
 
     [Fact]
     public void SplittingOnAScoreThatForetellsNothingIsAWarning() =>
-        Assert.Contains("poor-importance", Estimate.Agrees(Solved.Passage(0, 3.7, 4).With("importance = 'x'"), "name=ams particles=4000", 0.1).Codes());
+        Assert.Contains(
+            "poor-importance",
+            Estimate.Agrees(Solved.Passage(0, 3.7, 4).With("importance = 'x'"), "name=ams particles=4000", 0.1).Codes()
+        );
 
     [Fact]
     public void NineBadRunsInTenWarnOrHoldTheTruth()

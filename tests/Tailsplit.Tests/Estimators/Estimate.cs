@@ -1,4 +1,4 @@
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Tests.Estimators;
 
@@ -30,7 +30,10 @@ internal static class Estimate
 
     /// <summary>A chain of one variable that starts at 0, where z is standard normal.</summary>
     public static Problem Chain(string next, string question) =>
-        Problem.Parse($"[random]\nz = {{ distribution = 'normal', mean = 0, sd = 1 }}\n[state]\nx = {{ start = 0, next = '{next}' }}\n[event]\n{question}");
+        Problem.Parse(
+            $"[random]\nz = {{ distribution = 'normal', mean = 0, sd = 1 }}\n[state]\nx = {{ start = 0, "
+                + $"next = '{next}' }}\n[event]\n{question}"
+        );
 
     public static IEnumerable<string> Codes(this Result result) => result.Warnings.Select(warning => warning.Code);
 }

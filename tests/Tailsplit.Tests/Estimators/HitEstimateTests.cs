@@ -20,9 +20,17 @@ public class HitEstimateTests
 
     public static MatrixTheoryData<string, string> AwkwardCases => new(Awkward.Keys, Methods);
 
-    public static MatrixTheoryData<string, string> FixedLevelCases => new(
-        ["brownian", "queue"],
-        ["fixed-effort", "fixed-effort resampling=multinomial", "fixed-splitting", "fixed-splitting resampling=multinomial", "fixed-successes"]);
+    public static MatrixTheoryData<string, string> FixedLevelCases =>
+        new(
+            ["brownian", "queue"],
+            [
+                "fixed-effort",
+                "fixed-effort resampling=multinomial",
+                "fixed-splitting",
+                "fixed-splitting resampling=multinomial",
+                "fixed-successes",
+            ]
+        );
 
     [Theory]
     [InlineData("brownian", 0.04)]
@@ -30,7 +38,8 @@ public class HitEstimateTests
     [InlineData("queue", 0.015)]
     [InlineData("ou-escape", 0.02)]
     [InlineData("ou-horizon", 0.04)]
-    public void EachExampleAgreesWithItsReferenceUntuned(string name, double error) => Assert.Empty(Estimate.Agrees(Reference.Of(name), error: error).Warnings);
+    public void EachExampleAgreesWithItsReferenceUntuned(string name, double error) =>
+        Assert.Empty(Estimate.Agrees(Reference.Of(name), error: error).Warnings);
 
     [Theory]
     [MemberData(nameof(FixedLevelCases))]
@@ -57,7 +66,9 @@ public class HitEstimateTests
         Assert.InRange(result.RelativeError!.Value, 0, 0.015);
     }
 
-    /// <summary>Cérou and Guyader's Theorem 2, which is for continuous paths: a step's overshoot is small beside a level's spacing here.</summary>
+    /// <summary>
+    /// Cérou and Guyader's Theorem 2, which is for continuous paths: a step's overshoot is small beside a level's spacing here.
+    /// </summary>
     [Fact]
     public void TheVarianceOfAmsIsThatOfTheCentralLimitTheorem()
     {

@@ -17,7 +17,9 @@ public class HopelessRunTests
     [Fact]
     public void ARecurrenceSetThatIsNeverEnteredIsNamed()
     {
-        var message = Assert.Throws<ProblemException>(() => Estimate.Of(Solved.Steady(0.8, 4).With("recurrence = 'x <= -50'").Load())).Message;
+        var message = Assert
+            .Throws<ProblemException>(() => Estimate.Of(Solved.Steady(0.8, 4).With("recurrence = 'x <= -50'").Load()))
+            .Message;
         Assert.Contains("never entered", message);
         Assert.Contains("x <= -50", message);
     }
@@ -26,7 +28,10 @@ public class HopelessRunTests
     [InlineData("x <= 50")]
     [InlineData("x <= 0 or x >= 7")]
     public void ARecurrenceSetThatOverlapsTheTargetIsAnError(string set) =>
-        Assert.Contains("overlaps the target", Assert.Throws<SimulationException>(() => Estimate.Of(Solved.Steady(0.8, 4).With($"recurrence = '{set}'").Load())).Message);
+        Assert.Contains(
+            "overlaps the target",
+            Assert.Throws<SimulationException>(() => Estimate.Of(Solved.Steady(0.8, 4).With($"recurrence = '{set}'").Load())).Message
+        );
 
     [Theory]
     [InlineData("x + z", "random walk")]
@@ -40,11 +45,17 @@ public class HopelessRunTests
 
     [Fact]
     public void AProcessThatDependsOnTimeHasNoSteadyState() =>
-        Assert.Contains("phase", Assert.Throws<ProblemException>(() => Estimate.Of(Estimate.Chain("x / 2 + sin(t) + z", $"{Steady}target = 'x >= 5'"))).Message);
+        Assert.Contains(
+            "phase",
+            Assert.Throws<ProblemException>(() => Estimate.Of(Estimate.Chain("x / 2 + sin(t) + z", $"{Steady}target = 'x >= 5'"))).Message
+        );
 
     [Fact]
     public void APathThatNeverEndsIsAnError() =>
-        Assert.Contains("has not ended", Assert.Throws<SimulationException>(() => Estimate.Of(Estimate.Chain("x / 2", "target = 'x >= 1'\nstop = 'x <= -1'"))).Message);
+        Assert.Contains(
+            "has not ended",
+            Assert.Throws<SimulationException>(() => Estimate.Of(Estimate.Chain("x / 2", "target = 'x >= 1'\nstop = 'x <= -1'"))).Message
+        );
 
     [Theory]
     [InlineData("horizon = 10", "ams")]

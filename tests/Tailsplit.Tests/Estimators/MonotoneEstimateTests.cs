@@ -19,7 +19,8 @@ public class MonotoneEstimateTests
     [InlineData("pareto-metric", "", 0.1)]
     [InlineData("gaussian-tail", "", 0.01)]
     [InlineData("shortfall", "", 0.01)]
-    public void EachExampleAgreesWithItsReferenceUntuned(string name, string set, double error) => Assert.Empty(Estimate.Agrees(Reference.Of(name, set), error: error).Warnings);
+    public void EachExampleAgreesWithItsReferenceUntuned(string name, string set, double error) =>
+        Assert.Empty(Estimate.Agrees(Reference.Of(name, set), error: error).Warnings);
 
     [Theory]
     [InlineData("pilot=survival")]
@@ -40,7 +41,8 @@ public class MonotoneEstimateTests
     [Theory]
     [InlineData(Exponential, "x >= 40 * log(10)")]
     [InlineData("x = { distribution = 'uniform', min = 0, max = 1 }", "x <= 1e-40")]
-    public void EitherTailOfOneVariableIsRightAtTenToTheMinusForty(string variable, string target) => Estimate.Agrees(Solved.Static(variable, target, 1e-40), error: 0.04);
+    public void EitherTailOfOneVariableIsRightAtTenToTheMinusForty(string variable, string target) =>
+        Estimate.Agrees(Solved.Static(variable, target, 1e-40), error: 0.04);
 
     [Theory]
     [InlineData("auto")]
@@ -70,20 +72,48 @@ public class MonotoneEstimateTests
     [InlineData(1e-9)]
     [InlineData(1e9)]
     public void UnitsDoNotMatter(double unit) =>
-        Estimate.Agrees(Solved.Static($"x = {{ distribution = 'exponential', rate = {1 / unit}, size = 3 }}", $"sum(x) <= {0.15 * unit}", Solved.Erlang(3, 0.15).Probability), "name=qms");
+        Estimate.Agrees(
+            Solved.Static(
+                $"x = {{ distribution = 'exponential', rate = {1 / unit}, size = 3 }}",
+                $"sum(x) <= {0.15 * unit}",
+                Solved.Erlang(3, 0.15).Probability
+            ),
+            "name=qms"
+        );
 
     [Fact]
     public void OneLargeJumpOfAHeavyTailIsFound() =>
-        Estimate.Agrees(Solved.Static("x = { distribution = 'student-t', df = 1, size = 5 }", "mean(x) >= 1e4", Math.Atan(1e-4) / Math.PI), "name=qms", 0.02);
+        Estimate.Agrees(
+            Solved.Static("x = { distribution = 'student-t', df = 1, size = 5 }", "mean(x) >= 1e4", Math.Atan(1e-4) / Math.PI),
+            "name=qms",
+            0.02
+        );
 
     [Fact]
-    public void TwoUnlikeWaysIntoTheEventBothCount() => Estimate.Agrees(
-        Solved.Static($"{Exponential}\ny = {{ distribution = 'exponential', rate = 1, size = 4 }}", "x >= 12 or min(y) >= 3", 1 - Math.Pow(1 - Math.Exp(-12), 2)), "name=qms");
+    public void TwoUnlikeWaysIntoTheEventBothCount() =>
+        Estimate.Agrees(
+            Solved.Static(
+                $"{Exponential}\ny = {{ distribution = 'exponential', rate = 1, size = 4 }}",
+                "x >= 12 or min(y) >= 3",
+                1 - Math.Pow(1 - Math.Exp(-12), 2)
+            ),
+            "name=qms"
+        );
 
     [Fact]
     public void CountsAreRightInTheirUpperTails()
     {
-        Estimate.Agrees(Solved.Static("x = { distribution = 'bernoulli', p = 0.01, size = 10 }", "sum(x) >= 3", 1 - Binomial.CDF(0.01, 10, 2)), "name=qms");
-        Estimate.Agrees(Solved.Static("x = { distribution = 'poisson', rate = 2, size = 2 }", "sum(x) > 14", SpecialFunctions.GammaLowerRegularized(15, 4)), "name=qms");
+        Estimate.Agrees(
+            Solved.Static("x = { distribution = 'bernoulli', p = 0.01, size = 10 }", "sum(x) >= 3", 1 - Binomial.CDF(0.01, 10, 2)),
+            "name=qms"
+        );
+        Estimate.Agrees(
+            Solved.Static(
+                "x = { distribution = 'poisson', rate = 2, size = 2 }",
+                "sum(x) > 14",
+                SpecialFunctions.GammaLowerRegularized(15, 4)
+            ),
+            "name=qms"
+        );
     }
 }

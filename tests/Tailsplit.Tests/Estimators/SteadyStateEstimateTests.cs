@@ -1,4 +1,4 @@
-using Tailsplit.Methods;
+using Tailsplit.Methods.Splitting.Recurrent;
 
 namespace Tailsplit.Tests.Estimators;
 
@@ -26,7 +26,8 @@ public class SteadyStateEstimateTests
     [InlineData("climate", "level=14", 0.1)]
     [InlineData("climate", "", 0.15)]
     [InlineData("climate", "level=18.5", 0.2)]
-    public void EachExampleAgreesWithItsReferenceUntuned(string name, string set, double error) => Estimate.Agrees(Reference.Of(name, set), error: error);
+    public void EachExampleAgreesWithItsReferenceUntuned(string name, string set, double error) =>
+        Estimate.Agrees(Reference.Of(name, set), error: error);
 
     [Theory]
     [MemberData(nameof(AwkwardCases))]
@@ -35,35 +36,45 @@ public class SteadyStateEstimateTests
     [Theory]
     [InlineData("resampling=multinomial")]
     [InlineData("levels=2,3.5,5 splits=4")]
-    public void GivenSettingsKeepTheAnswer(string flags) => Assert.Equal("rms", Estimate.Agrees(Solved.Steady(0.8, 3.5), flags, 0.012).Method);
+    public void GivenSettingsKeepTheAnswer(string flags) =>
+        Assert.Equal("rms", Estimate.Agrees(Solved.Steady(0.8, 3.5), flags, 0.012).Method);
 
     [Fact]
-    public void SlowMixingLengthensTheBurnIn() => Assert.True(Estimate.Agrees(Solved.Steady(0.999, 3, start: 100), error: 0.04).Cycles!.BurnIn > 5_000);
+    public void SlowMixingLengthensTheBurnIn() =>
+        Assert.True(Estimate.Agrees(Solved.Steady(0.999, 3, start: 100), error: 0.04).Cycles!.BurnIn > 5_000);
 
     /// <summary>The chains settle in one well within ten steps, and change wells every few thousand.</summary>
     [Theory]
     [InlineData("rms", 7)]
     [InlineData("crude", -5)]
-    public void ASecondWellIsWaitedFor(string method, int level) => Estimate.Agrees(Solved.TwoWells(barrier: 5, level), $"name={method}", 0.03);
+    public void ASecondWellIsWaitedFor(string method, int level) =>
+        Estimate.Agrees(Solved.TwoWells(barrier: 5, level), $"name={method}", 0.03);
 
     [Fact]
-    public void AWellThatOnlySplittingFindsIsAWarning() => Assert.Contains("slow-mixing", Estimate.Of(Solved.TwoWells(barrier: 9, level: 6).Load(), "name=rms replicates=2 particles=16").Codes());
+    public void AWellThatOnlySplittingFindsIsAWarning() =>
+        Assert.Contains(
+            "slow-mixing",
+            Estimate.Of(Solved.TwoWells(barrier: 9, level: 6).Load(), "name=rms replicates=2 particles=16").Codes()
+        );
 
     [Fact]
-    public void APhaseThatWrapsRoundIsSeenInEveryPosition() => Estimate.Agrees(
-        new Solved(
-            """
-            [random]
-            z = { distribution = 'normal', mean = 0, sd = 1 }
-            [state]
-            x = { start = 0, next = '0.8 * x + z' }
-            day = { start = 0, next = 'if(day >= 15, 0, day + 1)' }
-            [event]
-            kind = 'steady-state'
-            target = 'x + 2 * sin(pi * day / 8) >= 7'
-            """,
-            Enumerable.Range(0, 16).Average(day => Solved.NormalTail(0.6 * (7 - (2 * Math.Sin(Math.PI * day / 8)))))),
-        error: 0.012);
+    public void APhaseThatWrapsRoundIsSeenInEveryPosition() =>
+        Estimate.Agrees(
+            new Solved(
+                """
+                [random]
+                z = { distribution = 'normal', mean = 0, sd = 1 }
+                [state]
+                x = { start = 0, next = '0.8 * x + z' }
+                day = { start = 0, next = 'if(day >= 15, 0, day + 1)' }
+                [event]
+                kind = 'steady-state'
+                target = 'x + 2 * sin(pi * day / 8) >= 7'
+                """,
+                Enumerable.Range(0, 16).Average(day => Solved.NormalTail(0.6 * (7 - (2 * Math.Sin(Math.PI * day / 8)))))
+            ),
+            error: 0.012
+        );
 
     /// <summary>A walk that steps up with probability 1 / 2e and down with 1 / 2 above 0, seen every half unit of time.</summary>
     [Fact]
@@ -92,7 +103,8 @@ public class SteadyStateEstimateTests
     public void OriginsThatDecideACyclesFateAreAWarningThatNamesTheVariable()
     {
         var result = Estimate.Of(
-            Problem.Parse("""
+            Problem.Parse(
+                """
                 [random]
                 z = { distribution = 'normal', mean = 0, sd = 1, size = 2 }
                 [state]
@@ -102,20 +114,33 @@ public class SteadyStateEstimateTests
                 kind = 'steady-state'
                 target = 'x >= 40'
                 importance = 'x'
-                """),
-            "name=rms replicates=8 particles=100");
+                """
+            ),
+            "name=rms replicates=8 particles=100"
+        );
         Assert.Contains("'storm'", Assert.Single(result.Warnings, warning => warning.Code == "origins-matter").Message);
     }
 
     [Fact]
-    public void ALevelThatFewReachIsAWarning() => Assert.Contains("uneven-levels", Estimate.Agrees(Solved.Steady(0.8, 3.5), "levels=0.5,5.5", 0.1).Codes());
+    public void ALevelThatFewReachIsAWarning() =>
+        Assert.Contains("uneven-levels", Estimate.Agrees(Solved.Steady(0.8, 3.5), "levels=0.5,5.5", 0.1).Codes());
 
     [Theory]
     [InlineData(0.05, false)]
     [InlineData(0.07, true)]
     public void ErrorsThatDoNotAddUpAreAWarning(double whole, bool warns)
     {
-        var result = new Result { Status = RunStatus.Done, Method = "rms", Seed = 0, RelativeError = whole, Replicates = new double[100] };
-        Assert.Equal(warns, RmsChecks.OfResult(result, new Cycles("x <= 0", 1, 1, 1, 1, 1, 0.03, 0.04), true).Any(warning => warning.Code == "error-split"));
+        var result = new Result
+        {
+            Status = RunStatus.Done,
+            Method = "rms",
+            Seed = 0,
+            RelativeError = whole,
+            Replicates = new double[100],
+        };
+        Assert.Equal(
+            warns,
+            RmsChecks.OfResult(result, new Cycles("x <= 0", 1, 1, 1, 1, 1, 0.03, 0.04), true).Any(warning => warning.Code == "error-split")
+        );
     }
 }

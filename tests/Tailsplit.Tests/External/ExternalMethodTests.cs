@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Tailsplit.Models;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Tests.External;
 
@@ -15,7 +15,10 @@ public sealed class ExternalMethodTests
     [InlineData("crude", 1.0)]
     public void EveryMethodCountsHitsInTheMiddleOfACall(string method, double level)
     {
-        using var run = new MemoryRun(FormattableString.Invariant($"[event]\ntarget = 'x >= {level}'\nhorizon = 3"), MemoryRun.OrnsteinUhlenbeck);
+        using var run = new MemoryRun(
+            FormattableString.Invariant($"[event]\ntarget = 'x >= {level}'\nhorizon = 3"),
+            MemoryRun.OrnsteinUhlenbeck
+        );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = Tight });
         static double Chance(double level) => ShellModel.Chance(level, 6, noise => Normal.PDF(0, 1, noise));
         Agreement.Holds(result, Chance(level));
@@ -34,7 +37,10 @@ public sealed class ExternalMethodTests
     [InlineData("crude", 1.0)]
     public void ASteadyStateIsTheFractionOfRowsInTheTarget(string method, double level)
     {
-        using var run = new MemoryRun(FormattableString.Invariant($"[observe]\nheight = 'x'\n[event]\nkind = 'steady-state'\ntarget = 'x >= {level}'"), MemoryRun.OrnsteinUhlenbeck);
+        using var run = new MemoryRun(
+            FormattableString.Invariant($"[observe]\nheight = 'x'\n[event]\nkind = 'steady-state'\ntarget = 'x >= {level}'"),
+            MemoryRun.OrnsteinUhlenbeck
+        );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = 0.015 });
         Agreement.Holds(result, Normal.CDF(0, 1, -level));
         Assert.Equal(Normal.PDF(0, 1, level) / Normal.CDF(0, 1, -level), result.Observe["height"].Estimate, 0.02);
@@ -56,7 +62,14 @@ public sealed class ExternalMethodTests
     public void TheFirstRowThatHoldsDecides(double[] rows, int expected)
     {
         using var run = new MemoryRun("[observe]\nwhen = 't'\n[event]\ntarget = 'x >= 5'\nstop = 'x <= -5'", (_, _) => rows);
-        var result = run.Estimate(new MethodSettings { Name = "crude", Particles = 4, Replicates = 2 });
+        var result = run.Estimate(
+            new MethodSettings
+            {
+                Name = "crude",
+                Particles = 4,
+                Replicates = 2,
+            }
+        );
         Assert.Equal([expected, expected], result.Replicates);
         Assert.All(result.Observe.Values, when => Assert.Equal(0.5, when.Estimate));
     }
@@ -64,8 +77,20 @@ public sealed class ExternalMethodTests
     [Fact]
     public void TheStartIsNotTestedEvenAfterABurnIn()
     {
-        using var run = new MemoryRun("[process]\nburn_in = 2\n[event]\ntarget = 'x >= 5'\nhorizon = 2", (_, call) => [call.Clock < 0 ? 9 : 0]);
-        Assert.Equal(RunStatus.NotReached, run.Estimate(new MethodSettings { Name = "crude", Particles = 4, Replicates = 2 }).Status);
+        using var run = new MemoryRun("[process]\nburn_in = 2\n[event]\ntarget = 'x >= 5'\nhorizon = 2", (_, call) =>
+            [call.Clock < 0 ? 9 : 0]
+        );
+        Assert.Equal(
+            RunStatus.NotReached,
+            run.Estimate(
+                new MethodSettings
+                {
+                    Name = "crude",
+                    Particles = 4,
+                    Replicates = 2,
+                }
+            ).Status
+        );
     }
 
     [Theory]

@@ -1,13 +1,17 @@
 using System.Collections.Concurrent;
-using Tailsplit.Kernels;
-using Tailsplit.Methods;
-using Tailsplit.Models;
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
-using Tailsplit.Stages;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Tests.External;
 
-/// <summary>Runs an external program's problem with a function in place of the program, so that enough calls are affordable to show a small bias.</summary>
+/// <summary>
+/// Runs an external program's problem with a function in place of the program, so that enough calls are affordable to show a small bias.
+/// </summary>
 /// <param name="text">The problem, less its <c>[model]</c>, whose only output is x.</param>
 /// <param name="program">The rows of a call, from the last row of the call before.</param>
 internal sealed class MemoryRun(string text, Func<double, Call, double[]> program) : ICalls, ITrials
@@ -23,7 +27,15 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
 
     /// <summary>Two rows of x = 0.8 x + 0.6 e, for a standard normal e.</summary>
     public static double[] OrnsteinUhlenbeck(double x, Call call) =>
-        [.. Enumerable.Range(0, 2).Select(row => x = (0.8 * x) + MathNet.Numerics.Distributions.Normal.InvCDF(0, 0.6, new StreamKey((ulong)call.Seed).Child(row).Uniform()))];
+        [
+            .. Enumerable
+                .Range(0, 2)
+                .Select(row =>
+                    x =
+                        (0.8 * x)
+                        + MathNet.Numerics.Distributions.Normal.InvCDF(0, 0.6, new StreamKey((ulong)call.Seed).Child(row).Uniform())
+                ),
+        ];
 
     public Result Estimate(MethodSettings overrides)
     {
@@ -36,7 +48,9 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
             tally.Add(Run(Job.Replicate(problem, design.Plan!, 1, tally.Count)));
             records.Clear();
             states.Clear();
-            Array.ForEach(problem.Kind == Tailsplit.Problems.EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state => states[state.Key] = state.Value);
+            Array.ForEach(problem.Kind == EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state =>
+                states[state.Key] = state.Value
+            );
         }
 
         return tally.ToResult(RunStatus.Done, 0);
@@ -67,6 +81,10 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
     private Outcome Run(Job job)
     {
         var scoring = job.Plan.Scoring;
-        return job.Run(models.GetValueOrDefault(scoring) ?? (models[scoring] = new ExternalModel(problem, new RowReader(problem, scoring, new Frame()), this)), CancellationToken.None);
+        return job.Run(
+            models.GetValueOrDefault(scoring)
+                ?? (models[scoring] = new ExternalModel(problem, new RowReader(problem, scoring, new Frame()), this)),
+            CancellationToken.None
+        );
     }
 }

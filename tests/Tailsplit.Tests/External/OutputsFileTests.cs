@@ -1,6 +1,6 @@
 using System.Globalization;
 using CsCheck;
-using Tailsplit.Models;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Tests.External;
 
@@ -34,8 +34,19 @@ public sealed class OutputsFileTests
         Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => OutputsFile.Parse(text, Names)).Message, StringComparison.Ordinal);
 
     [Fact]
-    public void FortransNumbersKeepEveryDigit() => Gen.Double.Where(double.IsFinite).Array[2].Sample(
-        row => OutputsFile.Parse(string.Join(' ', row.Select(value => value.ToString("E16", CultureInfo.InvariantCulture).Replace('E', 'D'))), Names).SequenceEqual(row),
-        seed: "000000000001",
-        threads: 1);
+    public void FortransNumbersKeepEveryDigit() =>
+        Gen
+            .Double.Where(double.IsFinite)
+            .Array[2]
+            .Sample(
+                row =>
+                    OutputsFile
+                        .Parse(
+                            string.Join(' ', row.Select(value => value.ToString("E16", CultureInfo.InvariantCulture).Replace('E', 'D'))),
+                            Names
+                        )
+                        .SequenceEqual(row),
+                seed: "000000000001",
+                threads: 1
+            );
 }

@@ -1,5 +1,5 @@
-using Tailsplit.Methods;
-using Tailsplit.Models;
+using Tailsplit.Composition;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Tests.External;
 
@@ -74,13 +74,19 @@ public sealed class ProgramSetupTests : IDisposable
         Directory.CreateDirectory(model.PathOf("spin up/ocean"));
         model.Write("shared", "cold\n");
         File.CreateSymbolicLink(model.PathOf("spin up/ocean/heat"), model.PathOf("shared"));
-        model.Write("echo.sh", """
+        model.Write(
+            "echo.sh",
+            """
             [ "$1" = "--seed=$TAILSPLIT_SEED" ] || exit 1
             echo "$2 $TAILSPLIT_TIME $3 $TAILSPLIT_DT $4 $TAILSPLIT_BRANCHED $TAILSPLIT_PARAM_Gain $(cat ocean/heat)" >> "$5/calls.log"
             echo warm > ocean/heat; echo $TAILSPLIT_SEED > outputs.txt
-            """);
-        var problem = Load("command = ['sh', 'echo.sh', '--seed={seed}', '{time}', '{dt}', '{branched}', '{problem_dir}']\nstart = 'spin up'\nkeep = ['ocean']\n"
-            + "[process]\ndt = 0.1\nburn_in = 0.3\n[parameters]\nGain = '5 / 2'");
+            """
+        );
+        var problem = Load(
+            "command = ['sh', 'echo.sh', '--seed={seed}', '{time}', '{dt}', '{branched}', "
+                + "'{problem_dir}']\nstart = 'spin up'\nkeep = ['ocean']\n"
+                + "[process]\ndt = 0.1\nburn_in = 0.3\n[parameters]\nGain = '5 / 2'"
+        );
         ProgramTrial.Run(problem, TestContext.Current.CancellationToken);
         Assert.Equal(["-0.3 -0.3 0.1 0.1 1 1 2.5 cold", "-0.2 -0.2 0.1 0.1 0 0 2.5 warm"], model.Calls.Distinct());
         Assert.Equal("cold\n", File.ReadAllText(model.PathOf("shared")));

@@ -18,7 +18,10 @@ public class AdviceTests
     [Fact]
     public void SurveysOfThePapersExampleFindItsThreeTerms()
     {
-        var advices = Enumerable.Range(1, 6).Select(seed => LevelChecks.Advise(Problem.Parse(PapersExample), new MethodSettings { Levels = [1], Splits = [10] }, seed)).ToArray();
+        var advices = Enumerable
+            .Range(1, 6)
+            .Select(seed => LevelChecks.Advise(Problem.Parse(PapersExample), new MethodSettings { Levels = [1], Splits = [10] }, seed))
+            .ToArray();
 
         Assert.Equal(42.706 * 0.9, advices.Average(advice => advice.Levels[0].Shape), 20.0);
         Assert.Equal(0.961, advices.Average(advice => advice.Levels[0].Position), 0.02);
@@ -100,7 +103,11 @@ public class AdviceTests
     [InlineData("ou-average", "time average")]
     [InlineData("shell", "subset")]
     public void WhatHasNoSuchLevelsIsRefused(string name, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ProblemException>(() => LevelChecks.Advise(Reference.Of(name).Load())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ProblemException>(() => LevelChecks.Advise(Reference.Of(name).Load())).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void ARunReportsTheShareOfEachOfItsOwnLevels()

@@ -1,5 +1,8 @@
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Formulas;
-using Tailsplit.Methods;
+using Tailsplit.Methods.Tuning.Learning;
 using Tailsplit.Tests.Estimators;
 
 namespace Tailsplit.Tests.Importance;
@@ -26,7 +29,8 @@ public class LearningTests
     [InlineData("relative_error=0.02", true)]
     [InlineData("relative_error=0.02 name=rms", false)]
     [InlineData("relative_error=0.4", false)]
-    public void AutoLearnsOnlyWhenItIsFreeToAndTheRunRepaysIt(string flags, bool learns) => Assert.Equal(learns, Design(Spiral.Load(), flags).Plan!.Scoring.Importance is not null);
+    public void AutoLearnsOnlyWhenItIsFreeToAndTheRunRepaysIt(string flags, bool learns) =>
+        Assert.Equal(learns, Design(Spiral.Load(), flags).Plan!.Scoring.Importance is not null);
 
     [Fact]
     public void AutoLeavesWellShapedLevelsAlone()
@@ -45,12 +49,22 @@ public class LearningTests
         var design = Design(problem.With("learn"), "relative_error=0.01");
 
         Assert.Null(design.Plan!.Scoring.Importance);
-        Assert.InRange(design.Pilot.ModelSteps - Design(problem, "relative_error=0.01").Pilot.ModelSteps, -2e7, 0.1 * design.ExpectedReplicates * design.Plan.ExpectedSteps);
+        Assert.InRange(
+            design.Pilot.ModelSteps - Design(problem, "relative_error=0.01").Pilot.ModelSteps,
+            -2e7,
+            0.1 * design.ExpectedReplicates * design.Plan.ExpectedSteps
+        );
     }
 
     [Fact]
     public void TheTimeLeftIsAnInput() =>
-        Assert.Matches(@"\bt\b", Design(Estimate.Chain("x + z", "target = 'x >= 28'\nhorizon = 40\nimportance = 'learn'"), "relative_error=0.02").Plan!.Scoring.Importance);
+        Assert.Matches(
+            @"\bt\b",
+            Design(
+                Estimate.Chain("x + z", "target = 'x >= 28'\nhorizon = 40\nimportance = 'learn'"),
+                "relative_error=0.02"
+            ).Plan!.Scoring.Importance
+        );
 
     [Fact]
     public void AfterLearningHopelessPathsAreCutShortWithoutBias()
@@ -67,7 +81,8 @@ public class LearningTests
     [Fact]
     public void NeitherOfTwoWaysToTheTargetIsLost()
     {
-        var problem = Problem.Parse("""
+        var problem = Problem.Parse(
+            """
             [process]
             dt = 0.01
             [state]
@@ -76,7 +91,8 @@ public class LearningTests
             target = "x[1] >= 4 or x[2] <= -4"
             horizon = 5
             importance = "learn"
-            """);
+            """
+        );
 
         Agreement.Holds(Estimate.Of(problem, "relative_error=0.04"), 2 * Reference.Of("ou-horizon").Probability);
     }
@@ -85,9 +101,14 @@ public class LearningTests
     public void TheNetLiftsOnlyStatesThatALearnedScoreRatesFarBelowTheDefault()
     {
         var problem = Spiral.Load();
-        static Tailsplit.Stages.Rung[] Rungs(double unit) => [.. Enumerable.Range(1, 10).Select(level => new Tailsplit.Stages.Rung(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1))];
+        static LevelPassage[] Passages(double unit) =>
+            [
+                .. Enumerable
+                    .Range(1, 10)
+                    .Select(level => new LevelPassage(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1)),
+            ];
 
-        var score = new FormulaReader(problem, problem.ScoreOf(new Scoring(SafetyNet.Under("x[2]", Rungs(10), "x[1]", Rungs(1)))));
+        var score = new FormulaReader(problem, problem.ScoreOf(new Scoring(SafetyNet.Under("x[2]", Passages(10), "x[1]", Passages(1)))));
 
         Assert.Equal(60, score.At([8, 60]));
         Assert.Equal(55, score.At([8, 0]), 1.0);
@@ -98,12 +119,18 @@ public class LearningTests
     {
         var problem = Spiral.Load().With("learn");
 
-        Assert.Equal(Design(problem, "relative_error=0.05", 128).Plan!.Scoring.Importance!, Design(problem, "relative_error=0.05").Plan!.Scoring.Importance);
+        Assert.Equal(
+            Design(problem, "relative_error=0.05", 128).Plan!.Scoring.Importance!,
+            Design(problem, "relative_error=0.05").Plan!.Scoring.Importance
+        );
     }
 
     [Fact]
     public void AnImpossibleEventIsStillNotReached() =>
-        Assert.Equal(RunStatus.NotReached, Estimate.Of(Estimate.Chain("min(x + (z > 0), 5)", "target = 'x >= 6'\nhorizon = 6\nimportance = 'learn'")).Status);
+        Assert.Equal(
+            RunStatus.NotReached,
+            Estimate.Of(Estimate.Chain("min(x + (z > 0), 5)", "target = 'x >= 6'\nhorizon = 6\nimportance = 'learn'")).Status
+        );
 
     [Theory]
     [InlineData("ou-chain", "conformal", "", "exactly two")]
@@ -111,7 +138,11 @@ public class LearningTests
     [InlineData("shell", "learn", "", "static")]
     [InlineData("ou-horizon", "learn", "levels=1,2", "not known until")]
     public void WhatCannotBeLearnedIsRefused(string name, string importance, string flags, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ProblemException>(() => Design(Reference.Of(name).Load().With(importance), flags)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ProblemException>(() => Design(Reference.Of(name).Load().With(importance), flags)).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("x[1] >= 3 and not (y < -2)")]
@@ -121,11 +152,19 @@ public class LearningTests
     [InlineData("-x[1 + (y > 0)] / 2 <= -3")]
     public void TheDefaultScoreIsWrittenAsAFormulaOfTheSameValue(string target)
     {
-        var problem = Problem.Parse($"[let]\nfar = 'abs(y) + x[2] > 4'\n[state]\nx = {{ size = 3, start = 0, drift = 0 }}\ny = {{ start = 1, drift = 0 }}\n[event]\ntarget = '{target}'\nhorizon = 1");
+        var problem = Problem.Parse(
+            $"[let]\nfar = 'abs(y) + x[2] > 4'\n[state]\nx = {{ size = 3, start = 0, drift = 0 }}\ny = {{ start = 1, "
+                + $"drift = 0 }}\n[event]\ntarget = '{target}'\nhorizon = 1"
+        );
 
-        var (own, written) = (new FormulaReader(problem, problem.ScoreOf(new Scoring())), new FormulaReader(problem, problem.Scope.Bind(Formula.From("text", FormulaText.OfScore(problem)))));
+        var (own, written) = (
+            new FormulaReader(problem, problem.ScoreOf(new Scoring())),
+            new FormulaReader(problem, problem.Scope.Bind(Formula.From("text", FormulaText.OfScore(problem))))
+        );
 
-        Assert.All(new double[][] { [0.3, -1.2, 2.5, 0.7], [4, 1, -3, -2.5] }, state => Assert.Equal(own.At(state, 1), written.At(state, 1)));
+        Assert.All(new double[][] { [0.3, -1.2, 2.5, 0.7], [4, 1, -3, -2.5] }, state =>
+            Assert.Equal(own.At(state, 1), written.At(state, 1))
+        );
     }
 
     private static double Work(Result result) => result.RelativeError!.Value * result.RelativeError.Value * result.ModelSteps;

@@ -1,8 +1,9 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
-using Tailsplit.Kernels;
 using Tailsplit.Models;
+using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Tests.Numerics;
 
@@ -44,7 +45,11 @@ public sealed class DrawTests
         var draws = Normals(1_000_000);
         var pairs = draws.Zip(draws.Skip(lag)).ToArray();
         Assert.Equal(0, pairs.Average(pair => pair.First * pair.Second), 4 / Math.Sqrt(pairs.Length));
-        Assert.Equal(0, pairs.Average(pair => ((pair.First * pair.First) - 1) * ((pair.Second * pair.Second) - 1)), 8 / Math.Sqrt(pairs.Length));
+        Assert.Equal(
+            0,
+            pairs.Average(pair => ((pair.First * pair.First) - 1) * ((pair.Second * pair.Second) - 1)),
+            8 / Math.Sqrt(pairs.Length)
+        );
     }
 
     [Fact]
@@ -54,7 +59,11 @@ public sealed class DrawTests
         {
             var position = Elementary<Scalar>.Bits(StreamKey.Stride * (ulong)index);
             var (first, second) = Draws<Scalar>.NormalPair(position);
-            Assert.Equal(1, double.Hypot(first.Value, second.Value) / Math.Sqrt(-2 * Math.Log(Draws<Scalar>.Uniform(position).Value)), 2e-8);
+            Assert.Equal(
+                1,
+                double.Hypot(first.Value, second.Value) / Math.Sqrt(-2 * Math.Log(Draws<Scalar>.Uniform(position).Value)),
+                2e-8
+            );
         }
     }
 
@@ -83,10 +92,12 @@ public sealed class DrawTests
                 increments.Fill();
             },
             increments.Values,
-            200_000);
+            200_000
+        );
 
         // One step of the recurrence in the shape, because the library rounds tiny arguments to 0.
-        double Law(double x) => SpecialFunctions.GammaLowerRegularized(shape + 1, x) + (Math.Pow(x, shape) * Math.Exp(-x) / SpecialFunctions.Gamma(shape + 1));
+        double Law(double x) =>
+            SpecialFunctions.GammaLowerRegularized(shape + 1, x) + (Math.Pow(x, shape) * Math.Exp(-x) / SpecialFunctions.Gamma(shape + 1));
         Assert.InRange(Kolmogorov(draws, Law), 0, KolmogorovLimit);
         Assert.Equal(shape, draws.Average(), 4 * Math.Sqrt(shape / draws.Length));
     }

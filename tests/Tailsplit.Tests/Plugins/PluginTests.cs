@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Tests.Plugins;
 
@@ -28,13 +28,21 @@ public sealed class PluginTests
     {
         var goal = method == "crude" ? 3 : 5;
         var problem = Problem.For<Gambler>($"[parameters]\nwin = 0.25\n[event]\ntarget = 'coins >= {goal}'\nstop = 'coins <= 0'");
-        Agreement.Holds(Estimate(problem, new MethodSettings { Name = method, RelativeError = Agreement.Tight }), 2 / (Math.Pow(3, goal) - 1));
+        Agreement.Holds(
+            Estimate(problem, new MethodSettings { Name = method, RelativeError = Agreement.Tight }),
+            2 / (Math.Pow(3, goal) - 1)
+        );
     }
 
     [Fact]
-    public void RmsFindsASteadyStateTail() => Agreement.Holds(
-        Estimate(Problem.For<Halving>("[event]\nkind = 'steady-state'\ntarget = 'x >= 3.5'"), new MethodSettings { Name = "rms", RelativeError = 0.012 }),
-        Normal.CDF(0, Math.Sqrt(4.0 / 3), -3.5));
+    public void RmsFindsASteadyStateTail() =>
+        Agreement.Holds(
+            Estimate(
+                Problem.For<Halving>("[event]\nkind = 'steady-state'\ntarget = 'x >= 3.5'"),
+                new MethodSettings { Name = "rms", RelativeError = 0.012 }
+            ),
+            Normal.CDF(0, Math.Sqrt(4.0 / 3), -3.5)
+        );
 
     [Fact]
     public void CloningFindsATimeAverageTail()
@@ -48,7 +56,10 @@ public sealed class PluginTests
     public void AModelGivesTheSameDigitsFromCodeAndAsAPlugin()
     {
         var settings = new MethodSettings { Replicates = 3, Particles = 100 };
-        Assert.Equal(Estimate(Problem.For<Halving>(Question), settings).ToJson(), Estimate(Problem.Parse($"{Self}type = 'Halving'\n{Question}"), settings).ToJson());
+        Assert.Equal(
+            Estimate(Problem.For<Halving>(Question), settings).ToJson(),
+            Estimate(Problem.Parse($"{Self}type = 'Halving'\n{Question}"), settings).ToJson()
+        );
     }
 
     [Theory]
@@ -63,13 +74,23 @@ public sealed class PluginTests
     [InlineData("type = 'Halving'\n[process]\nsubsteps = 2", "'substeps' would be ignored")]
     [InlineData("type = 'Halving'\n[parameters]\nx = 2", "'x' is defined twice")]
     public void AModelThatWouldGiveAWrongAnswerIsRefused(string rest, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ProblemException>(() => Planner.Resolve(Problem.Parse($"{Self}{rest}\n{Question}"))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ProblemException>(() => Planner.Resolve(Problem.Parse($"{Self}{rest}\n{Question}"))).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("no-such.dll", "there is no file")]
     [InlineData("Actors.sln", "is not a .NET assembly")]
-    public void AFileThatIsNoPluginIsRefused(string file, string cause) => Assert.Contains(
-        cause, Assert.Throws<ProblemException>(() => Problem.Parse($"[model]\nassembly = '{Path.Combine(Reference.Root, file)}'\n{Question}")).Message, StringComparison.Ordinal);
+    public void AFileThatIsNoPluginIsRefused(string file, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<ProblemException>(() => Problem.Parse($"[model]\nassembly = '{Path.Combine(Reference.Root, file)}'\n{Question}"))
+                .Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void AnotherBuildCannotContinueACampaign()
@@ -81,8 +102,15 @@ public sealed class PluginTests
     [Fact]
     public void AFaultInTheModelStopsTheRunAndNamesItsPlace()
     {
-        Assert.Matches(@"Brittle failed at t = \d+: InvalidOperationException in Advance \(SampleModels.cs:\d+\): too hot", Assert.Throws<SimulationException>(() => Estimate(Problem.For<Brittle>(Question))).Message);
-        Assert.Contains("NaN or nothing for 'x' at t = ", Assert.Throws<SimulationException>(() => Estimate(Problem.For<Overflowing>(Question))).Message, StringComparison.Ordinal);
+        Assert.Matches(
+            @"Brittle failed at t = \d+: InvalidOperationException in Advance \(SampleModels.cs:\d+\): too hot",
+            Assert.Throws<SimulationException>(() => Estimate(Problem.For<Brittle>(Question))).Message
+        );
+        Assert.Contains(
+            "NaN or nothing for 'x' at t = ",
+            Assert.Throws<SimulationException>(() => Estimate(Problem.For<Overflowing>(Question))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     private static Result Estimate(Problem problem, MethodSettings? settings = null)

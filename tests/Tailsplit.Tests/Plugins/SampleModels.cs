@@ -63,7 +63,8 @@ public sealed class Silent : Halving
 
 public sealed class Brittle : Halving
 {
-    public override double Advance(double state, ModelContext context) => state > 2 ? throw new InvalidOperationException("too hot") : base.Advance(state, context);
+    public override double Advance(double state, ModelContext context) =>
+        state > 2 ? throw new InvalidOperationException("too hot") : base.Advance(state, context);
 }
 
 public sealed class Overflowing : Halving

@@ -57,7 +57,11 @@ public sealed class BadInputTests
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 1e12 }", "from 1 to 100,000")]
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 2.5 }", "whole number")]
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 2, correlation = [[1, 0.5], [0.4, 1]] }", "not symmetric")]
-    [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 2, correlation = [[2, 0.5], [0.5, 1]] }", "diagonal must be 1")]
+    [InlineData(
+        5,
+        "gain = { distribution = 'normal', mean = 0, sd = 1, size = 2, correlation = [[2, 0.5], [0.5, 1]] }",
+        "diagonal must be 1"
+    )]
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 2, correlation = [[1, inf], [inf, 1]] }", "from -1 to 1")]
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 3, correlation = -0.6 }", "not positive semidefinite")]
     [InlineData(5, "gain = { distribution = 'normal', mean = 0, sd = 1, size = 3, correlation = [[1, 0], [0, 1]] }", "3 x 3")]
@@ -136,18 +140,23 @@ public sealed class BadInputTests
     [InlineData(9, "target = \"total >= level", "never closed")]
     [InlineData(1, "```toml", "Markdown fence")]
     [InlineData(1, "title = \"The $\\sigma$ case\"", "single quotes")]
-    public void AHabitFromElsewhereIsNamedAndNeverGuessedAt(int line, string text, string cause) => AssertRefused(Static, line, text, cause);
+    public void AHabitFromElsewhereIsNamedAndNeverGuessedAt(int line, string text, string cause) =>
+        AssertRefused(Static, line, text, cause);
 
     [Fact]
-    public void AMessageShowsTheLineAndMarksTheFault() => Assert.Equal(
-        "problem.toml:7:14: unknown name 'gian'. Did you mean 'gain'?\n  total = \"sum(gian)\"\n               ^^^^",
-        Assert.Throws<ProblemException>(() => Problem.Parse(Static.Replace("(gain)", "(gian)", StringComparison.Ordinal))).Message);
+    public void AMessageShowsTheLineAndMarksTheFault() =>
+        Assert.Equal(
+            "problem.toml:7:14: unknown name 'gian'. Did you mean 'gain'?\n  total = \"sum(gian)\"\n               ^^^^",
+            Assert.Throws<ProblemException>(() => Problem.Parse(Static.Replace("(gain)", "(gian)", StringComparison.Ordinal))).Message
+        );
 
     [Fact]
-    public void ACycleIsSpeltOut() => AssertRefused(Static, 7, "a = 'b'\nb = 'total'\ntotal = 'a + 1'", "total -> a -> b -> total", faultyLine: 8);
+    public void ACycleIsSpeltOut() =>
+        AssertRefused(Static, 7, "a = 'b'\nb = 'total'\ntotal = 'a + 1'", "total -> a -> b -> total", faultyLine: 8);
 
     [Fact]
-    public void AFaultInAnUnusedFormulaIsFoundToo() => AssertRefused(Static, 7, "spare = 'nothing'\ntotal = 'sum(gain)'", "unknown name 'nothing'");
+    public void AFaultInAnUnusedFormulaIsFoundToo() =>
+        AssertRefused(Static, 7, "spare = 'nothing'\ntotal = 'sum(gain)'", "unknown name 'nothing'");
 
     [Fact]
     public void AParameterCalledDtIsNotTakenForTheStep() =>
@@ -165,7 +174,13 @@ public sealed class BadInputTests
     [Fact]
     public void AFormulaAtItsLimitsIsRead()
     {
-        var problem = Problem.Parse(Static.Replace("level = 5", $"level = '{Repeat("(", 64)}{Repeat("-", 100_000)}1{Repeat(")", 64)}{Repeat("+1", 2_000)}'", StringComparison.Ordinal));
+        var problem = Problem.Parse(
+            Static.Replace(
+                "level = 5",
+                $"level = '{Repeat("(", 64)}{Repeat("-", 100_000)}1{Repeat(")", 64)}{Repeat("+1", 2_000)}'",
+                StringComparison.Ordinal
+            )
+        );
 
         Assert.Equal(2_001, problem.Event.Question.Threshold);
     }
@@ -174,17 +189,29 @@ public sealed class BadInputTests
     public void DeepListsAreRefused() => AssertRefused(Static, 3, $"level = {Repeat("[", 100_000)}", "limit of 16");
 
     [Fact]
-    public void MillionsOfValuesAreRefusedBeforeTheyAreParsed() => AssertRefused(Static, 3, $"level = [{Repeat("1,", 3_000_000)}", "2 million values");
+    public void MillionsOfValuesAreRefusedBeforeTheyAreParsed() =>
+        AssertRefused(Static, 3, $"level = [{Repeat("1,", 3_000_000)}", "2 million values");
 
     [Fact]
     public void ALongChainOfNamesIsRefused() =>
-        AssertRefused(Static, 7, string.Concat(Enumerable.Range(0, 5_000).Select(at => $"v{at} = 'v{at + 1} + 1'\n")) + "v5000 = 'gain[1]'\ntotal = 'v0'", "limit of 200", faultyLine: 205);
+        AssertRefused(
+            Static,
+            7,
+            string.Concat(Enumerable.Range(0, 5_000).Select(at => $"v{at} = 'v{at + 1} + 1'\n")) + "v5000 = 'gain[1]'\ntotal = 'v0'",
+            "limit of 200",
+            faultyLine: 205
+        );
 
     [Theory]
     [InlineData("sum(", "gain + ", "gain)")]
     [InlineData("sum(matmul([", "w, ", "w], gain))")]
-    public void AShortFileCannotAskForBillionsOfOperations(string before, string repeated, string after) => AssertRefused(
-        Static.Replace("size = 3", "size = 100000", StringComparison.Ordinal), 7, $"total = '{before}{Repeat(repeated, 10_000)}{after}'\nw = 'i + 0 * gain[i]'", "20 million operations");
+    public void AShortFileCannotAskForBillionsOfOperations(string before, string repeated, string after) =>
+        AssertRefused(
+            Static.Replace("size = 3", "size = 100000", StringComparison.Ordinal),
+            7,
+            $"total = '{before}{Repeat(repeated, 10_000)}{after}'\nw = 'i + 0 * gain[i]'",
+            "20 million operations"
+        );
 
     [Theory]
     [InlineData("", "needs an [event]")]
@@ -204,7 +231,10 @@ public sealed class BadInputTests
             for (var edit = random.Next(3); edit >= 0; edit--)
             {
                 var at = random.Next(text.Length);
-                text = text[..at] + Repeat($"{Letters[random.Next(Letters.Length)]}", random.Next(4)) + text[Math.Min(text.Length, at + random.Next(3))..];
+                text =
+                    text[..at]
+                    + Repeat($"{Letters[random.Next(Letters.Length)]}", random.Next(4))
+                    + text[Math.Min(text.Length, at + random.Next(3))..];
             }
 
             var fault = Record.Exception(() => Problem.Parse(text));
@@ -221,6 +251,10 @@ public sealed class BadInputTests
 
         var message = Assert.Throws<ProblemException>(() => Problem.Parse(string.Join('\n', lines))).Message.Split('\n')[0];
 
-        Assert.True(message.StartsWith($"problem.toml:{faultyLine ?? line}:", StringComparison.Ordinal) && message.Contains(cause, StringComparison.Ordinal), message);
+        Assert.True(
+            message.StartsWith($"problem.toml:{faultyLine ?? line}:", StringComparison.Ordinal)
+                && message.Contains(cause, StringComparison.Ordinal),
+            message
+        );
     }
 }

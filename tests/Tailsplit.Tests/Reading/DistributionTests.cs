@@ -1,7 +1,7 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using Tailsplit.Composition;
 using Tailsplit.Formulas;
-using Tailsplit.Methods;
 
 namespace Tailsplit.Tests.Reading;
 
@@ -46,7 +46,10 @@ public sealed class DistributionTests
         var (low, high) = (Quantile(law, -2.5), Quantile(law, 2.5));
         var truth = Continuous[law](low) * (1 - Continuous[law](high));
 
-        Agreement.Holds(Estimate($"[random]\nx = {{ distribution = {law}, size = 2 }}\n[event]\ntarget = 'x[1] < {low:R} and x[2] > {high:R}'"), truth);
+        Agreement.Holds(
+            Estimate($"[random]\nx = {{ distribution = {law}, size = 2 }}\n[event]\ntarget = 'x[1] < {low:R} and x[2] > {high:R}'"),
+            truth
+        );
     }
 
     [Theory]
@@ -54,7 +57,9 @@ public sealed class DistributionTests
     public void AContinuousLawIsDrawnAfreshAtEachStepOfAProcess(string law)
     {
         var level = Quantile(law, 1.5);
-        var problem = $"[random]\nu = {{ distribution = {law} }}\n[state]\nx = {{ start = -100, next = 'u' }}\n[event]\ntarget = 'x > {level:R}'\nhorizon = 3";
+        var problem =
+            $"[random]\nu = {{ distribution = {law} }}\n[state]\nx = {{ start = -100, "
+            + $"next = 'u' }}\n[event]\ntarget = 'x > {level:R}'\nhorizon = 3";
 
         Agreement.Holds(Estimate(problem, "crude"), 1 - Math.Pow(Continuous[law](level), 3));
     }
@@ -90,7 +95,9 @@ public sealed class DistributionTests
     }
 
     private static double Quantile(string law, double score) =>
-        new Lowering(leaf => Chance.FromNormal(score).View(leaf.Fn)).Value(Problem.Parse($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = 'x > 0'").Randoms[0].Value).ValueAt(0);
+        new Lowering(leaf => Chance.FromNormal(score).View(leaf.Fn))
+            .Value(Problem.Parse($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = 'x > 0'").Randoms[0].Value)
+            .ValueAt(0);
 
     private static Result Estimate(string problem, string? method = null)
     {

@@ -102,22 +102,74 @@ public sealed class FormulaTests
     public void TextPastedFromAPaperMeansWhatItDidThere(string formula, params object[] expected) => AssertGives(formula, expected);
 
     [Fact]
-    public void ALongChainKeepsItsSigns() => Gen.Select(Gen.Bool, Gen.Int[1, 99]).Array[1, 300].Sample(
-        terms => Calculator.Folded("a" + string.Concat(terms.Select(term => $" {(term.Item1 ? '+' : '-')} {term.Item2}")))[0] == 2 + terms.Sum(term => term.Item1 ? term.Item2 : -term.Item2),
-        seed: "0N0XIzNsQ0O2",
-        iter: 40,
-        threads: 1);
+    public void ALongChainKeepsItsSigns() =>
+        Gen.Select(Gen.Bool, Gen.Int[1, 99])
+            .Array[1, 300]
+            .Sample(
+                terms =>
+                    Calculator.Folded("a" + string.Concat(terms.Select(term => $" {(term.Item1 ? '+' : '-')} {term.Item2}")))[0]
+                    == 2 + terms.Sum(term => term.Item1 ? term.Item2 : -term.Item2),
+                seed: "0N0XIzNsQ0O2",
+                iter: 40,
+                threads: 1
+            );
 
     [Fact]
     public void AnyTextIsAFormulaOrIsRefusedWithAMessage()
     {
         string[] pieces =
         [
-            "a", "x", "A", "i", "t", "1", "0", "2.5", "1e999", "inf", "(", ")", "[", "]", ",", ", ", "+", "-", "*", "/", "^", "<", "==", " and ", "not ", "\u00B2", "\U0001D465",
-            "if(", "max(", "sum(", "norm(", "dot(", "largest(", "shift(", "matmul(", "mod(", "x[", "A[", "[1, 2]", "()",
+            "a",
+            "x",
+            "A",
+            "i",
+            "t",
+            "1",
+            "0",
+            "2.5",
+            "1e999",
+            "inf",
+            "(",
+            ")",
+            "[",
+            "]",
+            ",",
+            ", ",
+            "+",
+            "-",
+            "*",
+            "/",
+            "^",
+            "<",
+            "==",
+            " and ",
+            "not ",
+            "\u00B2",
+            "\U0001D465",
+            "if(",
+            "max(",
+            "sum(",
+            "norm(",
+            "dot(",
+            "largest(",
+            "shift(",
+            "matmul(",
+            "mod(",
+            "x[",
+            "A[",
+            "[1, 2]",
+            "()",
         ];
-        Gen.Int[0, pieces.Length - 1].Array[1, 7].Select(picks => string.Concat(picks.Select(pick => pieces[pick]))).Select(text => text + new string(')', Math.Max(0, text.Count('(') - text.Count(')')))).Sample(
-            text => Record.Exception(() => Calculator.Folded(text)) is null or ProblemException, seed: "0N0XIzNsQ0O2", iter: 5_000, threads: 1);
+        Gen.Int[0, pieces.Length - 1]
+            .Array[1, 7]
+            .Select(picks => string.Concat(picks.Select(pick => pieces[pick])))
+            .Select(text => text + new string(')', Math.Max(0, text.Count('(') - text.Count(')'))))
+            .Sample(
+                text => Record.Exception(() => Calculator.Folded(text)) is null or ProblemException,
+                seed: "0N0XIzNsQ0O2",
+                iter: 5_000,
+                threads: 1
+            );
     }
 
     private static void AssertGives(string formula, object[] expected)

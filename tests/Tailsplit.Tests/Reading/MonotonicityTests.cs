@@ -18,8 +18,26 @@ public sealed class MonotonicityTests
 
     private static readonly string[] Shapes =
     [
-        "({0} + {1})", "({0} - {1})", "({0} * {1})", "({0} / {1})", "({0}^{1})", "min({0}, {1})", "max({0}, {1})", "abs({0})", "exp({0})", "log({0})",
-        "sqrt({0})", "tanh({0})", "floor({0})", "({0}^2)", "({0}^3)", "({0}^(-1))", "if({0} > 1, {1}, 1)", "({0} > {1})", "(-{0})", "cos({0})",
+        "({0} + {1})",
+        "({0} - {1})",
+        "({0} * {1})",
+        "({0} / {1})",
+        "({0}^{1})",
+        "min({0}, {1})",
+        "max({0}, {1})",
+        "abs({0})",
+        "exp({0})",
+        "log({0})",
+        "sqrt({0})",
+        "tanh({0})",
+        "floor({0})",
+        "({0}^2)",
+        "({0}^3)",
+        "({0}^(-1))",
+        "if({0} > 1, {1}, 1)",
+        "({0} > {1})",
+        "(-{0})",
+        "cos({0})",
     ];
 
     [Theory]
@@ -35,11 +53,21 @@ public sealed class MonotonicityTests
     [Fact]
     public void NoPairOfPointsContradictsAProvedDirection()
     {
-        var formulas = Gen.Recursive<string>((depth, inner) => depth >= 3
-            ? OneOf(Leaves)
-            : Gen.Frequency((1, OneOf(Leaves)), (3, Gen.Select(OneOf(Shapes), inner, inner, (shape, first, second) => string.Format(null, shape, first, second)))));
+        var formulas = Gen.Recursive<string>(
+            (depth, inner) =>
+                depth >= 3
+                    ? OneOf(Leaves)
+                    : Gen.Frequency(
+                        (1, OneOf(Leaves)),
+                        (3, Gen.Select(OneOf(Shapes), inner, inner, (shape, first, second) => string.Format(null, shape, first, second)))
+                    )
+        );
         var compared = 0;
-        Seeded.ForAll(Gen.Select(formulas, Gen.Double[-2, 3], Gen.Double[-2.5, 2.5].Array[3].Array[4]), each => compared += Compare($"{each.Item1} > {each.Item2:F2}", each.Item3), count: 1500);
+        Seeded.ForAll(
+            Gen.Select(formulas, Gen.Double[-2, 3], Gen.Double[-2.5, 2.5].Array[3].Array[4]),
+            each => compared += Compare($"{each.Item1} > {each.Item2:F2}", each.Item3),
+            count: 1500
+        );
         Assert.InRange(compared, 1000, int.MaxValue);
     }
 
@@ -59,7 +87,8 @@ public sealed class MonotonicityTests
             return 0;
         }
 
-        double Truth(double[] scores) => new Lowering(leaf => Chance.FromNormal(scores[leaf.Offset]).View(leaf.Fn)).Test(problem.Event.Target).AsNumber.ValueAt(0);
+        double Truth(double[] scores) =>
+            new Lowering(leaf => Chance.FromNormal(scores[leaf.Offset]).View(leaf.Fn)).Test(problem.Event.Target).AsNumber.ValueAt(0);
         var compared = 0;
         foreach (var point in points.Where(point => Truth(point) == 1))
         {

@@ -1,4 +1,4 @@
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Tests.Reading;
 
@@ -13,10 +13,17 @@ public sealed class ProcessRuleTests
     [InlineData("substeps = 2", "a = { start = 0, drift = 't' }", "a", 3.75)]
     [InlineData("burn_in = 4", "a = { start = 0, next = 'a + 1' }", "10 * a + t", 73)]
     [InlineData("", "a = { start = 'i', size = 4, next = 'shift(a, 1) + step' }\n[let]\nstep = '10 * i'", "a[1]", 64)]
-    [InlineData("", "a = { start = 0, next = 'a + z' }\nb = { start = 5, next = 'b + z' }\n[random]\nz = { distribution = 'normal', mean = 0, sd = 1 }", "b - a", 5)]
+    [InlineData(
+        "",
+        "a = { start = 0, next = 'a + z' }\nb = { start = 5, next = 'b + z' }\n[random]\nz = { distribution = 'normal', mean = 0, sd = 1 }",
+        "b - a",
+        5
+    )]
     public void TheStateAtTime3IsAsWorkedOut(string process, string state, string formula, double expected)
     {
-        var result = Run($"[process]\n{process}\n[state]\n{state}\n[event]\ntarget = 't >= 3'\nhorizon = 3\n[observe]\nvalue = '{formula}'");
+        var result = Run(
+            $"[process]\n{process}\n[state]\n{state}\n[event]\ntarget = 't >= 3'\nhorizon = 3\n[observe]\nvalue = '{formula}'"
+        );
 
         Assert.Equal(1, result.Estimate!.Value, 1e-12);
         Assert.Equal(expected, result.Observe["value"].Estimate, 1e-9);
@@ -35,6 +42,13 @@ public sealed class ProcessRuleTests
     private static Result Run(string problem)
     {
         using var run = new InlineRun(Problem.Parse(problem), 1);
-        return run.Estimate(new MethodSettings { Name = "crude", Particles = 32, Replicates = 2 });
+        return run.Estimate(
+            new MethodSettings
+            {
+                Name = "crude",
+                Particles = 32,
+                Replicates = 2,
+            }
+        );
     }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using Tailsplit.Methods;
+using Tailsplit.Composition;
 
 namespace Tailsplit.Tests.Reading;
 
@@ -56,7 +56,24 @@ public sealed class SavedFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("[parameters]", "[PARAMETERS]", "[state]", "[State]", "drift", "Drift", "burn_in", "Burn-In", "student-t", "Student_T", "\"hit\"", "\"HIT\"", "crude", "Crude", "df", "DF")]
+    [InlineData(
+        "[parameters]",
+        "[PARAMETERS]",
+        "[state]",
+        "[State]",
+        "drift",
+        "Drift",
+        "burn_in",
+        "Burn-In",
+        "student-t",
+        "Student_T",
+        "\"hit\"",
+        "\"HIT\"",
+        "crude",
+        "Crude",
+        "df",
+        "DF"
+    )]
     [InlineData("mu", "\u03BC", "sigma", "\u03C3\u2081")]
     [InlineData("mu =", "\u00B5 =", "mu -", "\u03BC -")]
     [InlineData("mu =", "\"\u03BC\" =", "mu -", "\u03BC -")]
@@ -97,13 +114,20 @@ public sealed class SavedFileTests : IDisposable
 
     [Fact]
     public void CurlyQuotesInATitleStayAsTheyAre() =>
-        Assert.Equal("The \u201C100\u2013year\u201D flood", Problem.Parse(Edit(Clean, "Décharge", "The \u201C100\u2013year\u201D flood")).Title);
+        Assert.Equal(
+            "The \u201C100\u2013year\u201D flood",
+            Problem.Parse(Edit(Clean, "Décharge", "The \u201C100\u2013year\u201D flood")).Title
+        );
 
     [Fact]
     public void ALocaleChangesNoNumber()
     {
         var (usual, german) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
-        (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator, german.NumberFormat.NegativeSign) = (",", ".", "\u2212");
+        (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator, german.NumberFormat.NegativeSign) = (
+            ",",
+            ".",
+            "\u2212"
+        );
         var expected = Expected.Value.ToJson();
         CultureInfo.CurrentCulture = german;
         try
@@ -116,11 +140,14 @@ public sealed class SavedFileTests : IDisposable
         }
     }
 
-    private static string Edit(string text, params string[] edits) => edits.Chunk(2).Aggregate(text, (before, edit) =>
-    {
-        Assert.Contains(edit[0], before, StringComparison.Ordinal);
-        return before.Replace(edit[0], edit[1], StringComparison.Ordinal);
-    });
+    private static string Edit(string text, params string[] edits) =>
+        edits
+            .Chunk(2)
+            .Aggregate(text, (before, edit) =>
+            {
+                Assert.Contains(edit[0], before, StringComparison.Ordinal);
+                return before.Replace(edit[0], edit[1], StringComparison.Ordinal);
+            });
 
     private static Result Run(Problem problem)
     {

@@ -1,6 +1,6 @@
 using CsCheck;
+using Tailsplit.Engine;
 using Tailsplit.Numerics;
-using Tailsplit.Stages;
 
 namespace Tailsplit.Tests.Stages;
 
@@ -25,24 +25,27 @@ public sealed class PopulationTests
     }
 
     [Fact]
-    public void BalancedFamiliesAreWithinOneOfTheirShareHoweverTheShardsAreCut() => Seeded.ForAll(
-        Gen.Select(Gen.Int[1, 300], Gen.Int[1, 900], Gen.Int[1, 200], Gen.ULong),
-        each =>
-        {
-            var (parents, children, shardSize, seed) = each;
-            var (weights, families, logProbability) = Breed(parents, children, shardSize, Resampling.Balanced, seed);
-            Assert.Equal(children, families.Sum());
-            Assert.Equal(weights.Average(), Math.Exp(logProbability), 1e-12);
-            Assert.All(weights.Zip(families), pair => Assert.Equal(children * pair.First / weights.Sum(), pair.Second, 1 - 1e-9));
-        },
-        count: 300);
+    public void BalancedFamiliesAreWithinOneOfTheirShareHoweverTheShardsAreCut() =>
+        Seeded.ForAll(
+            Gen.Select(Gen.Int[1, 300], Gen.Int[1, 900], Gen.Int[1, 200], Gen.ULong),
+            each =>
+            {
+                var (parents, children, shardSize, seed) = each;
+                var (weights, families, logProbability) = Breed(parents, children, shardSize, Resampling.Balanced, seed);
+                Assert.Equal(children, families.Sum());
+                Assert.Equal(weights.Average(), Math.Exp(logProbability), 1e-12);
+                Assert.All(weights.Zip(families), pair => Assert.Equal(children * pair.First / weights.Sum(), pair.Second, 1 - 1e-9));
+            },
+            count: 300
+        );
 
     [Theory]
     [InlineData(Resampling.Balanced)]
     [InlineData(Resampling.Multinomial)]
     public void EachParentsMeanFamilyIsItsShareOfTheWeight(Resampling resampling)
     {
-        const int Runs = 4000, Children = 7;
+        const int Runs = 4000,
+            Children = 7;
         var (surplus, variance) = (new double[10], new double[10]);
         for (var seed = 0UL; seed < Runs; seed++)
         {
@@ -62,23 +65,39 @@ public sealed class PopulationTests
     {
         using var block = new Block(2, 3, hasPayloads: true, traced: true);
         block.Extend(3);
-        var shared = new Trail([1, 2], [9], 4, null).Then(77, 5, branched: true);
+        var shared = new Lineage([1, 2], [9], 4, null).Then(77, 5, branched: true);
         for (var index = 0; index < 3; index++)
         {
-            block.Particles[index] = new Particle { Score = index, Weight = 0.5, Key = ulong.MaxValue, Step = -index, Marks = Marks.Outside };
+            block.Particles[index] = new Particle
+            {
+                Score = index,
+                Weight = 0.5,
+                Key = ulong.MaxValue,
+                Step = -index,
+                Marks = Marks.Outside,
+            };
             (block.State(index)[0], block.State(index)[1], block.Payloads![index]) = (index, double.NegativeInfinity, [(byte)index, 1]);
-            block.Trails![index] = index == 0 ? null : shared.Then((ulong)index, index, branched: false);
+            block.Lineages![index] = index == 0 ? null : shared.Then((ulong)index, index, branched: false);
         }
 
         using var copy = BlockCodec.FromBytes(block.ToBytes());
         Assert.Equal(block.Particles.ToArray(), copy.Particles.ToArray());
         Assert.Equal(block.States.ToArray(), copy.States.ToArray());
         Assert.Equal(block.Payloads!, copy.Payloads![..3]);
-        Assert.Null(copy.Trails![0]);
-        Assert.Equal([(77UL, 5, true), (2UL, 2, false)], copy.Trails[2]!.Legs().Select(leg => (leg.Key, leg.Steps, leg.Branched)));
+        Assert.Null(copy.Lineages![0]);
+        Assert.Equal(
+            [(77UL, 5, true), (2UL, 2, false)],
+            copy.Lineages[2]!.Segments().Select(segment => (segment.Key, segment.Steps, segment.Branched))
+        );
     }
 
-    private static (double[] Weights, int[] Families, double LogProbability) Breed(int parents, int children, int shardSize, Resampling resampling, ulong seed)
+    private static (double[] Weights, int[] Families, double LogProbability) Breed(
+        int parents,
+        int children,
+        int shardSize,
+        Resampling resampling,
+        ulong seed
+    )
     {
         var born = 0;
         using var model = new Table(_ => born++, key => born > 1 && key.Uniform(1) < 0.4 ? 0 : key.Uniform(2));
@@ -121,8 +140,6 @@ public sealed class PopulationTests
 
         public IReadOnlyList<EventDraw> Describe(Block block) => [];
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

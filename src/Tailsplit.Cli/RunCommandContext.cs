@@ -1,0 +1,65 @@
+using Tailsplit.Cli.Output;
+using Tailsplit.Reports;
+
+namespace Tailsplit.Cli;
+
+/// <summary>What <c>run</c> and <c>resume</c> share: progress, the result, the report and the exit code.</summary>
+internal sealed class RunCommandContext(Terminal terminal, string folder, bool json)
+{
+    /// <summary>What repeats the run; if null, the campaign is asked.</summary>
+    public Provenance? Provenance { get; init; }
+
+    public static void WriteReport(string folder)
+    {
+        var campaign = Simulation.Read(folder);
+        Report.Write(campaign.Result, new Provenance(campaign.Source.Text, campaign.Command ?? ""), folder);
+    }
+
+    public async Task<int> RunAsync(Func<ProgressDisplay, Task<Result>> run)
+    {
+        Result result;
+        try
+        {
+            await using var progress = new ProgressDisplay(terminal, $"The campaign is in {folder}.");
+            result = await run(progress);
+        }
+        catch (SimulationException)
+        {
+            // The cause of the failure matters more than a report that cannot be written.
+            Try(() => WriteReport(folder));
+            throw;
+        }
+
+        terminal.Print(json ? result.ToJson() : Summary.Of(result, terminal.HasColour), isSafe: true);
+        if (json && result.Status == RunStatus.NotReached)
+        {
+            terminal.Tell($"The event was never reached. {result.Message}");
+        }
+
+        var fault = Try(Provenance is null ? () => WriteReport(folder) : () => Report.Write(result, Provenance, folder));
+        terminal.Tell(
+            fault is null
+                ? $"{(json ? "" : "\n")}Report: {Path.Combine(folder, "report.html")}"
+                : $"The result is saved, but its report is not: {fault}\nPut that right, then use: {Shell.Line("report", folder)}"
+        );
+        if (result.Status == RunStatus.Stopped)
+        {
+            terminal.Tell($"To go on: {Shell.Line("resume", folder)}");
+        }
+
+        return fault is not null && result.Status == RunStatus.Done ? ExitCode.Failed : ExitCode.Of(result.Status);
+    }
+
+    private static string? Try(Action write)
+    {
+        try
+        {
+            write();
+            return null;
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ProblemException or SimulationException)
+        {
+            return fault.Message;
+        }
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+
+namespace Tailsplit.Engine;
+
+/// <summary>A block as bytes, for checkpoints, messages and plans.</summary>
+internal static class BlockCodec
+{
+    public static byte[] ToBytes(this Block block)
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        writer.Write(block.Width);
+        writer.Write(block.Count);
+        writer.Write(block.Payloads is not null);
+        writer.Write(block.Lineages is not null);
+        writer.Write(MemoryMarshal.AsBytes(block.Particles));
+        writer.Write(MemoryMarshal.AsBytes(block.States));
+        for (var index = 0; index < block.Count; index++)
+        {
+            if (block.Payloads is { } payloads)
+            {
+                Write(writer, payloads[index]);
+            }
+
+            if (block.Lineages is { } lineages)
+            {
+                Write(writer, lineages[index]);
+            }
+        }
+
+        return stream.ToArray();
+    }
+
+    public static Block FromBytes(byte[] bytes)
+    {
+        using var reader = new BinaryReader(new MemoryStream(bytes));
+        var (width, count) = (reader.ReadInt32(), reader.ReadInt32());
+        var block = new Block(width, count, reader.ReadBoolean(), reader.ReadBoolean());
+        block.Extend(count);
+        reader.ReadExactly(MemoryMarshal.AsBytes(block.Particles));
+        reader.ReadExactly(MemoryMarshal.AsBytes(block.States));
+        for (var index = 0; index < count; index++)
+        {
+            block.Payloads?[index] = ReadBytes(reader);
+            block.Lineages?[index] = ReadLineage(reader, width);
+        }
+
+        return block;
+    }
+
+    private static void Write(BinaryWriter writer, byte[]? bytes)
+    {
+        writer.Write(bytes?.Length ?? -1);
+        writer.Write(bytes ?? []);
+    }
+
+    private static void Write(BinaryWriter writer, Lineage? lineage)
+    {
+        var segments = lineage?.Segments();
+        writer.Write(segments?.Count ?? -1);
+        if (lineage is null || segments is null)
+        {
+            return;
+        }
+
+        writer.Write(MemoryMarshal.AsBytes(lineage.Root.AsSpan()));
+        Write(writer, lineage.Payload);
+        writer.Write(lineage.RootStep);
+        foreach (var segment in segments)
+        {
+            writer.Write(segment.Key);
+            writer.Write(segment.Steps);
+            writer.Write(segment.Branched);
+        }
+    }
+
+    private static byte[]? ReadBytes(BinaryReader reader) => reader.ReadInt32() is >= 0 and var length ? reader.ReadBytes(length) : null;
+
+    private static Lineage? ReadLineage(BinaryReader reader, int width)
+    {
+        var segments = reader.ReadInt32();
+        if (segments < 0)
+        {
+            return null;
+        }
+
+        var root = new double[width];
+        reader.ReadExactly(MemoryMarshal.AsBytes(root.AsSpan()));
+        var lineage = new Lineage(root, ReadBytes(reader), reader.ReadInt32(), null);
+        for (var segment = 0; segment < segments; segment++)
+        {
+            lineage = lineage.Then(reader.ReadUInt64(), reader.ReadInt32(), reader.ReadBoolean());
+        }
+
+        return lineage;
+    }
+}

@@ -1,0 +1,40 @@
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Engine;
+
+/// <summary>What a particle is and how it advances. An instance serves one thread at a time.</summary>
+internal interface IModel : IDisposable
+{
+    /// <summary>The numbers in one state.</summary>
+    int Width { get; }
+
+    bool HasPayloads { get; }
+
+    /// <summary>Takes every particle to the goal. Particle <c>i</c> draws from <c>key.Child(i)</c>.</summary>
+    /// <exception cref="SimulationException">The model gave no number, crashed, or never ended.</exception>
+    Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation);
+
+    /// <summary>The <c>[observe]</c> values of every particle, in rows.</summary>
+    double[] Observe(Block block);
+
+    /// <summary>Every particle in the user's own terms.</summary>
+    IReadOnlyList<EventDraw> Describe(Block block);
+}
+
+/// <summary>What a model spent and saw on the way to a goal.</summary>
+/// <param name="Steps">Model steps.</param>
+/// <param name="Visits">For a steady state, the weighted time spent in each bin of the curve's grid.</param>
+/// <param name="Counts">Sums whose meaning the goal gives.</param>
+internal sealed record Work(long Steps, double[]? Visits = null, double[]? Counts = null)
+{
+    public static Work None { get; } = new(0);
+}
+
+/// <summary>A state in the event.</summary>
+/// <param name="Time">Null in a static problem.</param>
+/// <param name="Values">One for each of the problem's columns.</param>
+/// <param name="NormalScores">In a static problem, each input on the standard normal scale.</param>
+/// <param name="Path">The way there, if the particle was traced.</param>
+internal sealed record EventDraw(double? Time, double[] Values, double[]? NormalScores = null, PathDraw? Path = null);
+
+internal sealed record PathDraw(double[] Times, double[][] Values, double[] Measure, string? RestartFolder = null);

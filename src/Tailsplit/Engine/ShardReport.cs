@@ -1,0 +1,71 @@
+namespace Tailsplit.Engine;
+
+/// <summary>What a shard says after a command, or all shards together: counts, maxima and sums, never the population.</summary>
+internal sealed record ShardReport
+{
+    public long Steps { get; init; }
+
+    /// <summary>The particles that stood before the cull; after <see cref="RunUntil"/>, the trials.</summary>
+    public long Count { get; init; }
+
+    public long Survivors { get; init; }
+
+    /// <summary>The survivors' total weight.</summary>
+    public double Weight { get; init; }
+
+    public double SquaredWeight { get; init; }
+
+    /// <summary>The survivors whose paths reach the event.</summary>
+    public long Hits { get; init; }
+
+    public double LowestScore { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The highest score short of the target.</summary>
+    public double HighestScore { get; init; } = double.NegativeInfinity;
+
+    public double HighestMeasure { get; init; } = double.NegativeInfinity;
+
+    /// <summary>The weight that left the population, or the time spent, in each bin of the curve's grid.</summary>
+    public double[]? Bins { get; init; }
+
+    /// <summary>Sums whose meaning the command gives.</summary>
+    public double[]? Counts { get; init; }
+
+    /// <summary>The event's weight in each founder group.</summary>
+    public double[]? Founders { get; init; }
+
+    /// <summary>Scores asked for by a quantile search.</summary>
+    public double[] Scores { get; init; } = [];
+
+    /// <summary>Particles asked for by a pilot, as blocks in bytes.</summary>
+    public byte[][] Blocks { get; init; } = [];
+
+    public EventDraw[] Draws { get; init; } = [];
+
+    /// <summary>Adds in shard order, so that the digits do not depend on who answered first.</summary>
+    public static ShardReport Total(IEnumerable<ShardReport> reports) =>
+        reports.Aggregate(
+            (sum, next) =>
+                new ShardReport
+                {
+                    Steps = sum.Steps + next.Steps,
+                    Count = sum.Count + next.Count,
+                    Survivors = sum.Survivors + next.Survivors,
+                    Weight = sum.Weight + next.Weight,
+                    SquaredWeight = sum.SquaredWeight + next.SquaredWeight,
+                    Hits = sum.Hits + next.Hits,
+                    LowestScore = Math.Min(sum.LowestScore, next.LowestScore),
+                    HighestScore = Math.Max(sum.HighestScore, next.HighestScore),
+                    HighestMeasure = Math.Max(sum.HighestMeasure, next.HighestMeasure),
+                    Bins = Add(sum.Bins, next.Bins),
+                    Counts = Add(sum.Counts, next.Counts),
+                    Founders = Add(sum.Founders, next.Founders),
+                    Scores = [.. sum.Scores, .. next.Scores],
+                    Blocks = [.. sum.Blocks, .. next.Blocks],
+                    Draws = [.. sum.Draws, .. next.Draws],
+                }
+        );
+
+    public static double[]? Add(double[]? left, double[]? right) =>
+        left is null || right is null ? left ?? right : [.. left.Zip(right, (a, b) => a + b)];
+}

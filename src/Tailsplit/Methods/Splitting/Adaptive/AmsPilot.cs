@@ -1,0 +1,63 @@
+using Tailsplit.Estimation;
+using Tailsplit.Methods.Splitting.FixedLevels;
+using Tailsplit.Methods.Tuning;
+using Tailsplit.Methods.Tuning.Advising;
+using Tailsplit.Methods.Tuning.Learning;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Methods.Splitting.Adaptive;
+
+/// <summary>The pilot of <c>ams</c>, which needs no levels: one small run, and then the population's size.</summary>
+internal static class AmsPilot
+{
+    public const double DefaultSurvival = 0.5;
+    private const int ScoutParticles = 256;
+
+    public static async Task<Design> DesignAsync(PilotContext pilot)
+    {
+        var survival = pilot.Settings.Survival ?? DefaultSurvival;
+        var surveyor = await PrepareAsync(pilot);
+        var scout = surveyor.Scout;
+        if (double.IsNegativeInfinity(scout.LogEstimate))
+        {
+            return pilot.GiveUp("ams", PilotContext.HowFar(pilot.Problem, scout));
+        }
+
+        await ImportancePilot.DiagnoseAsync(surveyor);
+        var (grid, levels) = (CurveGrids.UpTo(pilot.Problem), scout.LogEstimate / Math.Log(survival));
+        var learned =
+            pilot.Problem.Event.ImportanceKind == ImportanceKind.Learn
+            || (pilot.Problem.Event.ImportanceKind == ImportanceKind.Default && pilot.Scoring.Importance is not null);
+        if (
+            learned
+            && pilot.Settings is { Name: null or "auto", Survival: null }
+            && !pilot.Problem.IsCostly
+            && await RoulettePlan.TryAsync(surveyor, levels * surveyor.StepsPerParticle) is { } cheaper
+        )
+        {
+            return cheaper;
+        }
+
+        return await PopulationSizer.SizeAsync(
+            pilot,
+            particles => new AmsPlan(survival, pilot.Resampling) { Particles = particles, Grid = grid },
+            levels * (1 - survival) / survival,
+            (double)scout.Steps / scout.Passages[0].Count
+        );
+    }
+
+    /// <summary>Settles the importance, and gives a small run whose passages are the probability of passing each score.</summary>
+    public static async Task<Surveyor> PrepareAsync(PilotContext pilot) =>
+        (await ImportancePilot.RunAsync(async () => await LookAsync(pilot)))!;
+
+    /// <summary>That run, with the importance as it stands.</summary>
+    public static async Task<Surveyor> LookAsync(PilotContext pilot)
+    {
+        var scout = await pilot.ScoutAsync(
+            particles => new AmsPlan(DefaultSurvival, Resampling.Balanced) { Particles = particles },
+            ScoutParticles
+        );
+        pilot.Observed = PilotContext.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
+        return new Surveyor(pilot, scout);
+    }
+}

@@ -1,0 +1,160 @@
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Methods.Tuning;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Methods.Splitting.Cloning;
+
+/// <summary>The pilot of <c>cloning</c>: searches for the tilt under which the typical time average sits at the threshold.</summary>
+internal static class CloningPilot
+{
+    private const int Particles = 256;
+    private const int MostIntervals = 5_000;
+
+    /// <summary>Intervals are cut so that over half of the particles carry their weight; below this share, that has failed.</summary>
+    private const double Uneven = 0.35;
+
+    /// <summary>A tilt times the way to the threshold that no probability above 1e-300 can need.</summary>
+    private const double Hopeless = 5_000;
+
+    private static readonly double[] Weaker = [1, 0.85, 0.7, 0.55];
+
+    public static async Task<Design> DesignAsync(PilotContext pilot)
+    {
+        var problem = pilot.Problem;
+        var (steps, dt, threshold) = (problem.Event.HorizonSteps!.Value, problem.Timing.Dt, problem.Event.Measure!.Threshold);
+        var (span, particles, mostRounds) = (steps * dt, problem.IsCostly ? Particles / 4 : Particles, problem.IsCostly ? 4 : 16);
+        var plain = await TryAsync(pilot, new CloningPlan(0, 1, steps, dt, Resampling.Balanced) { Particles = particles });
+        var (gap, tried) = (threshold - plain.Mean, new List<Trial>());
+
+        // The log-weights of one interval then have a variance of about a half.
+        CloningPlan Plan(double strength, int count) =>
+            new(
+                strength,
+                (int)Math.Clamp(2 * strength * span * gap, Math.Min(steps, strength > 0 ? 8 : 1), Math.Min(steps, MostIntervals)),
+                steps,
+                dt,
+                pilot.Resampling
+            )
+            {
+                Particles = count,
+            };
+
+        var chosen = 0.0;
+        if (gap > 0 && !(plain.Outcome.LogEstimate > Portable.Log(0.2)))
+        {
+            // A normal average would need exactly this tilt; a skewed one is approached from below.
+            chosen = Math.Min(gap / (span * plain.Spread * plain.Spread), 40 / (span * gap));
+            var done = false;
+            while (!done)
+            {
+                var trial = await TryAsync(pilot, Plan(chosen, tried.Count < 8 ? particles : 4 * particles));
+                tried.Add(trial);
+                var close =
+                    double.IsFinite(trial.Outcome.LogEstimate)
+                    && Math.Abs(trial.Mean - threshold) <= Math.Max(0.04 * gap, (problem.IsCostly ? 1 : 0.3) * trial.Spread);
+                done = close || tried.Count == mostRounds || chosen * span * gap > Hopeless;
+                chosen = close ? chosen : Next(plain, tried, threshold);
+            }
+
+            if (!problem.IsCostly && tried[^1].Evenness < Uneven && tried.Exists(trial => double.IsFinite(trial.Outcome.LogEstimate)))
+            {
+                // One step can jump far, so no shorter interval evens the weights, and their variance may be infinite. A weaker tilt can do
+                // better.
+                foreach (var part in Weaker)
+                {
+                    tried.Add(await TryAsync(pilot, Plan(part * chosen, 16 * particles)));
+                }
+
+                var best = tried.TakeLast(Weaker.Length).MinBy(trial => trial.Variance)!;
+                chosen = best.Strength;
+                pilot.Warnings.AddRange(
+                    best.Evenness >= Uneven / 2
+                        ? []
+                        :
+                        [
+                            new Warning(
+                                "uneven-weights",
+                                "A few large steps carry the weight of each interval, so cloning may give too low an estimate with "
+                                    + "too small an error. Check it by --method crude at a lower threshold."
+                            ),
+                        ]
+                );
+            }
+        }
+
+        (pilot.Axis, pilot.Observed) = (
+            "tilt",
+            PilotContext.Points(tried.OrderBy(trial => trial.Strength).Select(trial => (trial.Strength, trial.Outcome.LogEstimate)))
+        );
+        var last = (tried.FindLast(trial => trial.Strength == chosen) ?? tried.LastOrDefault(plain)).Outcome;
+        if (tried.Prepend(plain).All(trial => !(trial.Outcome.LogEstimate > -730)))
+        {
+            return pilot.GiveUp("cloning", PilotContext.HowFar(problem, last with { Passages = [] }));
+        }
+
+        var grid = CurveGrids.UpTo(problem, plain.Mean, 0.25);
+        pilot.Fitted = PilotContext.Points([(chosen, last.LogEstimate)]);
+        var variance = 1 + Math.Max(Plan(chosen, 1).Intervals / 4.0, chosen * span * gap);
+        return await PopulationSizer.SizeAsync(
+            pilot,
+            count => Plan(chosen, count) with { Grid = grid },
+            variance,
+            (double)plain.Outcome.Steps / particles
+        );
+    }
+
+    /// <summary>
+    /// Between the nearest tilts that fell short and went too far or, until one has gone too far, further along the line from no tilt.
+    /// </summary>
+    private static double Next(Trial plain, List<Trial> tried, double threshold)
+    {
+        var low = tried.LastOrDefault(trial => trial.Mean < threshold, plain);
+        return tried.FindLast(trial => trial.Mean >= threshold) is { } high
+            ? low.Strength + ((high.Strength - low.Strength) * Math.Clamp((threshold - low.Mean) / (high.Mean - low.Mean), 0.1, 0.9))
+            : low.Strength * Math.Clamp((threshold - plain.Mean) / Math.Max(low.Mean - plain.Mean, 1e-300), 1.05, 2);
+    }
+
+    /// <summary>Runs a trial, and finds the mean and spread of the time average under its tilt, the last interval's included.</summary>
+    private static async Task<Trial> TryAsync(PilotContext pilot, CloningPlan plan)
+    {
+        var outcome = await pilot.RunAsync(
+            plan with
+            {
+                KeepsParticles = true,
+                ExpectedSteps = (long)plan.Particles * plan.Horizon * pilot.Problem.Timing.Substeps,
+            }
+        );
+        using var last = BlockCodec.FromBytes(outcome.Blocks[0]);
+        var paths = last
+            .Particles.ToArray()
+            .Where(particle => double.IsFinite(particle.Reach))
+            .Select(particle =>
+                (Mean: particle.Reach, Log: Portable.Log(particle.Weight) + (plan.Strength * plan.Horizon * plan.Dt * particle.Reach))
+            )
+            .ToArray();
+        if (paths.Length == 0)
+        {
+            // Every weight underflowed, which only a tilt far too strong can do.
+            return new Trial(plan.Strength, outcome, double.MaxValue, 0, double.PositiveInfinity);
+        }
+
+        var highest = paths.Max(path => path.Log);
+        var weights = Array.ConvertAll(paths, path => Portable.Exp(path.Log - highest));
+        double Average(Func<double, double> of) => paths.Zip(weights, (path, weight) => weight * of(path.Mean)).Sum() / weights.Sum();
+        var mean = Average(value => value);
+        var hits = last.Particles.ToArray().Where(particle => particle.Is(Marks.Hit)).Select(particle => particle.Weight).ToArray();
+        var lastVariance = hits.Sum() is > 0 and var total
+            ? plan.Particles * hits.Sum(weight => weight / total * (weight / total))
+            : double.PositiveInfinity;
+        var variance = lastVariance + outcome.Passages.SkipLast(1).Sum(passage => (1 / passage.Survival) - 1);
+        return new Trial(plan.Strength, outcome, mean, Math.Sqrt(Average(value => (value - mean) * (value - mean))), variance);
+    }
+
+    /// <summary>A trial's variance is particles x squared relative error if the process had no memory: enough to compare tilts.</summary>
+    private sealed record Trial(double Strength, Outcome Outcome, double Mean, double Spread, double Variance)
+    {
+        /// <summary>The mean share of particles that carry a tilted interval's weight.</summary>
+        public double Evenness => Outcome.Passages.SkipLast(1).Select(passage => passage.Survival).DefaultIfEmpty(1).Average();
+    }
+}

@@ -1,0 +1,165 @@
+using MathNet.Numerics.Statistics;
+using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Methods.Tuning;
+
+namespace Tailsplit.Methods.Splitting.Recurrent;
+
+/// <summary>Chains in the steady state, from which every replicate starts.</summary>
+/// <param name="States">A block in bytes.</param>
+/// <param name="BurnInSteps">How long they ran.</param>
+/// <param name="ForgetSteps">How long a chain takes to forget where it was.</param>
+/// <param name="UsualMeasure">The measure's median among them.</param>
+internal sealed record ChainPool(byte[] States, long BurnInSteps, int ForgetSteps, double UsualMeasure)
+{
+    /// <summary>Starts chains from the pool, and runs them until they have forgotten it.</summary>
+    /// <remarks>
+    /// Every replicate shares the pool's luck, so no error bar sees it. A long watch dilutes what is left of it; a short one must wait
+    /// longer.
+    /// </remarks>
+    public Task LaunchAsync(Population population, int chains, int watchedSteps) =>
+        population.LaunchAsync(
+            chains,
+            new Drift(Math.Max(ForgetSteps, (2 * ForgetSteps) - (watchedSteps / 2)), ForgetSteps / 2),
+            Cull.None,
+            States
+        );
+}
+
+/// <summary>Runs chains on, from the problem's start or from where they were, and hands them back in the same order.</summary>
+internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
+{
+    public override string Method => "rms";
+
+    public override async Task<Outcome> RunAsync(Population population)
+    {
+        await population.LaunchAsync(Particles, States is null ? new Begin() : new Drift(0), Cull.None, States);
+        var before = await population.PullAsync();
+
+        // Uneven lengths keep a periodic chain from being seen in one phase only.
+        await population.AdvanceAsync(new Drift(Steps, Steps / 4), Cull.None);
+        return new Outcome
+        {
+            LogEstimate = 0,
+            Steps = population.Steps,
+            Blocks = [before, await population.PullAsync()],
+        };
+    }
+}
+
+/// <summary>Doubles the burn-in until, twice running, the chains forget their last states and their spread stays the same.</summary>
+/// <remarks>
+/// Chains settle inside one regime long before they find a second, so a cheap model is watched for some time even if it looks settled.
+/// </remarks>
+internal static class BurnIn
+{
+    private const int Chains = 256;
+    private const double LeastWork = 1e6;
+    private const double MostWork = 3e9;
+    private const double MostSteps = 2e6;
+
+    public static async Task<ChainPool> RunAsync(PilotContext pilot)
+    {
+        var problem = pilot.Problem;
+        var (columns, work) = (Relevant(problem), (double)Chains * problem.Timing.Substeps * problem.Columns.Count);
+        var shortest = problem.IsCostly ? 0 : LeastWork / work;
+        var longest = Math.Max(Math.Clamp(MostWork / work, 1 << 12, MostSteps), Math.Min(4.0 * problem.Timing.BurnInSteps, 1 << 26));
+        var (states, total, forget, calm, lingered) = ((byte[]?)null, 0L, 8, 0, false);
+        for (var steps = 8; ; steps *= 2)
+        {
+            var trial = await pilot.RunAsync(
+                new BurnInTrial(states, steps) { Particles = Chains, ExpectedSteps = (long)Chains * steps * problem.Timing.Substeps }
+            );
+            (states, total) = (trial.Blocks[1], total + steps);
+            using Block before = BlockCodec.FromBytes(trial.Blocks[0]),
+                after = BlockCodec.FromBytes(states);
+            var variables = columns
+                .Select(column => new Mixing(problem.Columns[column], Column(before, column), Column(after, column)))
+                .ToList();
+            var remembered = variables.Find(variable => variable.Remembers);
+            var lingering = remembered ?? variables.Find(variable => variable.KeepsOutliers(2e-4 / columns.Length));
+            var moving = variables.Find(variable => variable.Moves);
+
+            // Outliers may linger once by luck. A variable that has not moved in any chain may only be slow to start.
+            forget = remembered is not null || (lingered && lingering is not null) ? 2 * steps : forget;
+            var unsettled = moving ?? lingering ?? variables.Find(variable => variable.WasUniform && total < longest / 64);
+            (calm, lingered) = (unsettled is null ? calm + 1 : 0, lingering is not null);
+            if ((calm >= 2 && total >= shortest) || (total > longest && calm > 0))
+            {
+                return new ChainPool(
+                    states,
+                    total + problem.Timing.BurnInSteps,
+                    forget,
+                    after.Particles.ToArray().Select(particle => particle.Peak).Median()
+                );
+            }
+
+            if (total > longest)
+            {
+                throw new SimulationException(
+                    $"the process shows no steady state: by t = {Place.Number(total * problem.Timing.Dt)} '{unsettled!.Name}' "
+                        + (
+                            moving is null
+                                ? "still remembers its past, as a random walk does, or a process that seldom changes regime. "
+                                : "is still drifting or spreading. "
+                        )
+                        + "If it settles more slowly than that, give [process] a longer 'burn_in'. "
+                        + "Otherwise ask for a 'hit' within a horizon."
+                );
+            }
+        }
+    }
+
+    public static double[] Column(Block block, int column) =>
+        [.. Enumerable.Range(0, block.Count).Select(index => block.State(index)[column])];
+
+    /// <summary>The Kolmogorov-Smirnov distance between two samples.</summary>
+    public static double Distance(double[] first, double[] second)
+    {
+        var (gap, largest) = (0.0, 0.0);
+        foreach (
+            var tied in first
+                .Select(value => (value, Step: 1.0 / first.Length))
+                .Concat(second.Select(value => (value, Step: -1.0 / second.Length)))
+                .GroupBy(each => each.value)
+                .OrderBy(group => group.Key)
+        )
+        {
+            gap += tied.Sum(each => each.Step);
+            largest = Math.Max(largest, Math.Abs(gap));
+        }
+
+        return largest;
+    }
+
+    /// <summary>
+    /// The columns that the target depends on, directly or through the dynamics. A clock or a counter beside them need not settle.
+    /// </summary>
+    public static int[] Relevant(Problem problem)
+    {
+        if (problem.States.Count == 0)
+        {
+            return [.. Enumerable.Range(0, problem.Columns.Count)];
+        }
+
+        var (found, waiting) = (
+            new HashSet<int>(),
+            new Stack<Term?>([problem.Event.Target, .. problem.Observed.Select(each => each.Value)])
+        );
+        while (waiting.TryPop(out var term))
+        {
+            foreach (var leaf in (term?.Parts() ?? []).Where(part => part.Fn == Fn.State && found.Add(part.Offset)))
+            {
+                var state = problem.States.First(each => each.Offset == leaf.Offset);
+                Array.ForEach([state.Drift, state.Noise, state.Next], waiting.Push);
+            }
+        }
+
+        return
+        [
+            .. problem
+                .States.Where(state => found.Contains(state.Offset))
+                .SelectMany(state => Enumerable.Range(state.Offset, state.Length)),
+        ];
+    }
+}

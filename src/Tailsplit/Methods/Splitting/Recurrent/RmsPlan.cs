@@ -1,0 +1,127 @@
+using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Methods.Splitting.Recurrent;
+
+/// <summary>Where cycles begin: chains from the pool, watched for a fixed number of steps as they enter the recurrence set.</summary>
+/// <param name="Pool">The burnt-in chains.</param>
+/// <param name="Recurrence">The set is where the score is at most this, unless the problem gives one.</param>
+/// <param name="Chains">How many are watched.</param>
+/// <param name="Steps">For how long.</param>
+internal sealed record Origins(ChainPool Pool, double Recurrence, int Chains, int Steps)
+{
+    /// <summary>Leaves the entries as the population, which then stands for the crossing rate.</summary>
+    public async Task<ShardReport> CollectAsync(Population population)
+    {
+        await Pool.LaunchAsync(population, Chains, Steps);
+        population.Scale(1.0 / Steps);
+        var entries = await population.AdvanceAsync(new CountCycles(Steps, KeepEntries: true) { Recurrence = Recurrence }, Cull.None);
+        population.Refound(entries.Survivors);
+        population.MeasureFromHere();
+        return entries;
+    }
+
+    /// <summary>
+    /// The crossing rate's squared relative error by batch means, each chain a batch. The cycles' genealogy cannot see it.
+    /// </summary>
+    public double RateVariance(ShardReport entries) =>
+        entries.Counts is [> 0 and var sum, var squares] ? ((Chains * squares / (sum * sum)) - 1) / Math.Max(1, Chains - 1) : 0;
+}
+
+/// <summary>
+/// Recurrent multilevel splitting (Bisewski, Crommelin and Mandjes): the rate of entries into the recurrence set, times
+/// the mean time in the target during one cycle, which splitting measures.
+/// </summary>
+/// <param name="Origins">Where cycles begin.</param>
+/// <param name="Levels">Rising scores; the target comes after the last.</param>
+/// <param name="Efforts">Each stage's particles over the first's; the last stage runs from the target to the cycle's end.</param>
+/// <param name="Floors">Each stage's roulette floors.</param>
+/// <param name="Resampling">How parents are chosen.</param>
+internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Efforts, double[][] Floors, Resampling Resampling) : Plan
+{
+    private const string Parts = "cycle";
+
+    public override string Method => "rms";
+
+    /// <summary>The user's splitting factors, which replace the efforts after each level.</summary>
+    public double[]? Splits { get; init; }
+
+    /// <summary>Whether the pilot placed the levels to survive about a fifth each, or the user did.</summary>
+    public bool ChecksLevels { get; init; } = true;
+
+    public override async Task<Outcome> RunAsync(Population population)
+    {
+        var entries = await Origins.CollectAsync(population);
+        var logRate = population.LogProbability;
+        foreach (var (stage, level) in Levels.Append(double.PositiveInfinity).Index().TakeWhile(_ => population.Last.Survivors > 0))
+        {
+            await population.ResampleAsync(Effort(stage, population), Resampling);
+            await population.AdvanceAsync(new Climb(level, Floors[stage], Grid) { Recurrence = Origins.Recurrence }, new Cull(level));
+            population.Mark(level);
+        }
+
+        var (logHits, draws) = (population.LogProbability, Array.Empty<EventDraw>());
+        if (population.Last.Survivors > 0)
+        {
+            draws = await population.DrawAsync();
+            await population.ResampleAsync(Effort(Levels.Length + 1, population), Resampling);
+            await population.AdvanceAsync(new FinishCycle(Grid) { Recurrence = Origins.Recurrence }, Cull.None);
+        }
+
+        var outcome = await population.FinishAsync(countsForCurve: false, draws);
+        var perCycle = double.IsFinite(outcome.LogEstimate) ? Portable.Exp(outcome.LogEstimate - logRate) : 0;
+        var burst = population.Last.Survivors > 0 ? population.Last.SquaredWeight / population.Last.Weight : 0;
+        outcome = outcome with { GenealogyVariance = outcome.GenealogyVariance + Origins.RateVariance(entries) };
+        return outcome with
+        {
+            Notes = new Dictionary<string, double[]> { [Parts] = [Portable.Exp(logRate), perCycle, Portable.Exp(logHits), burst] },
+        };
+    }
+
+    /// <summary>Visits to the target come in bursts, and plain Monte Carlo learns from a burst only as much as from one step.</summary>
+    public override double PlainCost(Outcome outcome) => outcome.Notes![Parts][3];
+
+    public override Result Annotate(Result result, Problem problem, IReadOnlyDictionary<string, Moments[]> notes)
+    {
+        if (result.Estimate is not { } estimate || notes[Parts] is not [var rate, var perCycle, var episodes, _])
+        {
+            return result;
+        }
+
+        var (dt, question) = (problem.Timing.Dt, problem.Event);
+        var score = Scoring.Importance ?? question.Importance?.Text ?? question.Measure?.Formula ?? "the score";
+        var cycles = new Cycles(
+            question.Recurrence?.Text ?? $"{score} <= {Place.Number(Origins.Recurrence)}",
+            Origins.Pool.BurnInSteps * dt,
+            rate.Mean,
+            episodes.Mean / rate.Mean,
+            estimate / episodes.Mean * dt,
+            dt / episodes.Mean is var wait && double.IsFinite(wait) ? wait : null,
+            rate.RelativeError,
+            perCycle.RelativeError
+        );
+        var saving = result.Saving is { } plain
+            ? plain with
+            {
+                Factor = Math.Min(plain.Factor * problem.Timing.Substeps, double.MaxValue),
+            }
+            : null;
+        return result with
+        {
+            Cycles = cycles,
+            Saving = saving,
+            Warnings = [.. result.Warnings, .. RmsChecks.OfResult(result, cycles, ChecksLevels)],
+        };
+    }
+
+    private int Effort(int stage, Population population) =>
+        (int)
+            Math.Clamp(
+                Splits is not null && stage >= 1 && stage <= Levels.Length
+                    ? Math.Round(population.Last.Survivors * Splits[stage - 1])
+                    : Math.Ceiling(Particles * Efforts[stage]),
+                1,
+                Math.Max(4.0 * Particles, 1 << 22)
+            );
+}

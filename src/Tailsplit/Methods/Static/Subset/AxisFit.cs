@@ -1,0 +1,69 @@
+using Tailsplit.Engine;
+
+namespace Tailsplit.Methods.Static.Subset;
+
+/// <summary>Fits the law that an axial move draws from to a level's survivors.</summary>
+internal static class AxisFit
+{
+    /// <param name="states">A stage's states.</param>
+    /// <param name="survivors">Those above the level.</param>
+    /// <param name="direction">The axis.</param>
+    /// <param name="bends">
+    /// Whether to fit the level's curvature and the spread across the axis; else it is flat, and that spread is 1.
+    /// </param>
+    /// <returns>Null if the survivors have no spread to fit.</returns>
+    public static Axis? Of(Block states, int[] survivors, double[] direction, bool bends)
+    {
+        var along = Array.ConvertAll(survivors, index => LimitStateProbe.Dot(states.State(index), direction));
+        if (!bends || direction.Length == 1)
+        {
+            return Laplace(direction, along);
+        }
+
+        double[] across =
+        [
+            .. survivors.Select(
+                (index, rank) => LimitStateProbe.Dot(states.State(index), states.State(index)) - (along[rank] * along[rank])
+            ),
+        ];
+        var mean = across.Average();
+        var offsets = Array.ConvertAll(across, each => each - mean);
+        var bend = LimitStateProbe.Dot(offsets, along) / LimitStateProbe.Dot(offsets, offsets);
+        return
+            mean > 1e-8
+            && double.IsFinite(bend)
+            && Laplace(direction, [.. along.Zip(across, (height, distance) => height - (bend * distance))]) is { } axis
+            ? axis with
+            {
+                Bend = bend,
+                Spread = Math.Sqrt(mean / (direction.Length - 1)),
+            }
+            : null;
+    }
+
+    /// <summary>The law of greatest likelihood, widened a little so that its tails cover the true ones.</summary>
+    private static Axis? Laplace(double[] direction, double[] heights)
+    {
+        Array.Sort(heights);
+        var (total, sum, least, axis) = (heights.Sum(), 0.0, double.PositiveInfinity, (Axis?)null);
+        for (var rank = 0; rank < heights.Length; sum += heights[rank++])
+        {
+            var below = Math.Sqrt(Math.Max(0, (rank * heights[rank]) - sum) / heights.Length);
+            var above = Math.Sqrt(Math.Max(0, total - sum - ((heights.Length - rank) * heights[rank])) / heights.Length);
+            if (below + above < least)
+            {
+                least = below + above;
+                axis = new Axis(
+                    direction,
+                    heights[rank],
+                    Math.Max(below, 0.04 * above) * least,
+                    1.1 * Math.Max(above, 0.04 * below) * least,
+                    0,
+                    1
+                );
+            }
+        }
+
+        return axis is { Below: > 1e-14, Above: > 1e-14 } ? axis : null;
+    }
+}

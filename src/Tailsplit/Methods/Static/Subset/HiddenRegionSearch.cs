@@ -1,0 +1,214 @@
+using Tailsplit.Engine;
+using Tailsplit.Models.Formula;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Methods.Static.Subset;
+
+/// <summary>Looks, without any score, for parts of the event that matter and that the climbs would seldom reach.</summary>
+/// <remarks>
+/// It casts rays from the origin, along each axis and at random. Where one meets the event near enough to matter, it asks how large a part
+/// of the population would lie that way at each level. If that part is ever far smaller than at the end, the ray has found a region.
+/// </remarks>
+internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[] sequences)
+{
+    private const int MostRegions = 24;
+    private const int FewestAxisEnds = 5;
+    private const int Marks = 32;
+
+    /// <summary>How far below the logarithm of the whole probability a ray's tail still matters.</summary>
+    private const double Matters = 7;
+
+    /// <summary>The logarithm of how much smaller than its final part a ray's part of the population may get.</summary>
+    private const double Bottleneck = 3;
+
+    /// <summary>The logarithm of a region's probability over that of the tail beyond its nearest point.</summary>
+    private const double Room = 4;
+
+    private const double Furthest = 38;
+
+    private readonly double logTotal = SubsetPlan.Shares([.. sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
+    private readonly List<HiddenRegion> regions = [];
+
+    private static Cell Anywhere { get; } = new(-1, -1, []);
+
+    private double Radius => double.IsFinite(logTotal) ? Math.Min(NormalScores.WithTail(logTotal - Matters), Furthest) : Furthest;
+
+    public (HiddenRegion[] HiddenRegions, bool More) Run()
+    {
+        var hidden = Cast().Where(ray => IsHidden(ray.Direction, ray.Distance)).OrderBy(ray => ray.Distance).ToArray();
+        var approaches = 0;
+        AddAxisUnion([.. hidden.Where(ray => ray.Direction.Count(part => part != 0) == 1)]);
+        foreach (var (direction, distance) in hidden)
+        {
+            if (IsCovered(direction, distance))
+            {
+                continue;
+            }
+
+            // Rays that lead back to what the climbs found could otherwise take longer than the run.
+            if (approaches++ == 4 * MostRegions)
+            {
+                break;
+            }
+
+            var (nearest, reach) = Approach(direction, distance);
+            if (!IsHidden(nearest, reach) || IsCovered(nearest, reach))
+            {
+                continue;
+            }
+
+            if (regions.Count == MostRegions)
+            {
+                return ([.. regions], true);
+            }
+
+            regions.Add(new HiddenRegion(nearest, DepthFor(reach)));
+        }
+
+        return ([.. regions], false);
+    }
+
+    private static void Place(double[] point, double[] direction, double distance)
+    {
+        for (var source = 0; source < point.Length; source++)
+        {
+            point[source] = direction[source] * distance;
+        }
+    }
+
+    private static double DepthFor(double distance) =>
+        Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(distance) + Room, -1)), 37);
+
+    /// <summary>Many inputs that can each cause the event alone, by one big jump, share a region.</summary>
+    private void AddAxisUnion((double[] Direction, double Distance)[] axial)
+    {
+        var axisDepths = Enumerable.Repeat(double.PositiveInfinity, 2 * probe.Width).ToArray();
+        foreach (var (direction, distance) in axial.Reverse())
+        {
+            var source = Array.FindIndex(direction, part => part != 0);
+            axisDepths[(2 * source) + (direction[source] > 0 ? 0 : 1)] = DepthFor(distance);
+        }
+
+        if (axisDepths.Where(double.IsFinite).ToArray() is { Length: >= FewestAxisEnds } depths)
+        {
+            regions.Add(new HiddenRegion([], depths.Min(), axisDepths));
+        }
+    }
+
+    /// <summary>Whether a point lies in a region, or is too far out to matter beside one.</summary>
+    private bool IsCovered(double[] direction, double distance) =>
+        regions.Exists(region =>
+            NormalScores.LogTail(distance) < NormalScores.LogTail(region.Depth) - Room - Matters
+            || (
+                region.AxisDepths is { } axisDepths
+                    ? direction
+                        .Index()
+                        .Any(part => distance * Math.Abs(part.Item) >= axisDepths[(2 * part.Index) + (part.Item > 0 ? 0 : 1)])
+                    : distance * LimitStateProbe.Dot(direction, region.Direction) >= region.Depth
+            )
+        );
+
+    /// <summary>The rays that meet the event, with how far out they first do.</summary>
+    private IEnumerable<(double[] Direction, double Distance)> Cast()
+    {
+        var (width, key) = (probe.Width, probe.NextKey());
+        var (axes, random) = (
+            Math.Min(2 * width, 40_000_000 / width),
+            Math.Clamp(4_000_000 / width, 32, 1024 * Math.Min(width * width, 16))
+        );
+        double[] Direction(int ray)
+        {
+            // In many dimensions only a ray with few coordinates goes far along any of them.
+            var (direction, own) = (new double[width], key.Child(ray));
+            var coordinates = ray < axes ? 1 : 2 + own.Below(Math.Min(2 * width, 7), -2);
+            for (var pick = 0; pick < coordinates; pick++)
+            {
+                direction[ray < axes ? ray / 2 : own.Below(width, 2 * pick)] =
+                    ray < axes ? 1 - (2 * (ray % 2)) : (2 * own.Uniform((2 * pick) + 1)) - 1;
+            }
+
+            return direction;
+        }
+
+        // Half of the random rays stop short, for the sake of regions that do not reach outwards.
+        double Length(int ray) => ray < axes || ray % 2 == 0 ? Radius : Radius * Math.Sqrt(key.Uniform(ray));
+        var ends = probe.Read(Anywhere, axes + random, (ray, point) =>
+        {
+            var direction = Direction(ray);
+            Place(point, direction, Length(ray) / Math.Sqrt(LimitStateProbe.Dot(direction, direction)));
+        });
+
+        var hits = Enumerable.Range(0, ends.Length).Where(ray => ends[ray].InTarget).ToArray();
+        var followed = hits.Count(ray => ray < axes) + Math.Clamp(200_000 / width, 32, 256 * Math.Min(width, 4));
+        return hits.Take(Math.Min(followed, 4_000_000 / width))
+            .Select(ray =>
+                LimitStateProbe.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)
+            )
+            .Where(ray => ray.Item2 > 0);
+    }
+
+    private Reading[] Walk(Cell cell, double[] direction, double distance) =>
+        probe.Read(cell, Marks, (mark, point) => Place(point, direction, distance * (mark + 1) / Marks));
+
+    private double Entry(double[] direction, double distance) =>
+        distance * (Array.FindIndex(Walk(Anywhere, direction, distance), reading => reading.InTarget) + 1) / Marks;
+
+    private bool IsHidden(double[] direction, double distance)
+    {
+        var branch = probe.Read(Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
+        var (sequence, share) = (
+            Array.Find(sequences, sequence => sequence.Branch == branch) ?? sequences[0],
+            NormalScores.LogTail(distance) - logTotal
+        );
+        return (share > Bottleneck && double.IsNegativeInfinity(sequence.LogProbability))
+            || Narrowest(sequence, direction, distance) < Math.Min(0, share) - Bottleneck;
+    }
+
+    /// <summary>The logarithm of the smallest part of the population that lies this way at any level.</summary>
+    private double Narrowest(SubsetSequence sequence, double[] direction, double distance)
+    {
+        var walk = Walk(new Cell(sequence.Branch, -1, []), direction, distance);
+        var (mark, least) = (Marks - 1, 0.0);
+        for (var index = sequence.Levels.Length - 1; index >= 0; index--)
+        {
+            var subset = sequence.Levels[index];
+            while (mark > 0 && (walk[mark - 1].InTarget || walk[mark - 1].Score >= subset.Level))
+            {
+                mark--;
+            }
+
+            least = Math.Min(least, NormalScores.LogTail(distance * mark / Marks) - subset.LogProbability);
+        }
+
+        return least;
+    }
+
+    /// <summary>Slides a point of the event towards the origin, by random turns that stay in the event.</summary>
+    private (double[] Direction, double Distance) Approach(double[] direction, double distance)
+    {
+        var (gain, width) = (0.03, probe.Width);
+        for (var round = 0; round < 120 && gain > 1e-3 && width > 1; round++)
+        {
+            var (key, turn, from) = (probe.NextKey(), Math.Sqrt(gain), direction);
+            var held = Enumerable.Range(0, width).Where(source => from[source] != 0).ToArray();
+            var tries = Enumerable
+                .Range(0, Marks)
+                .Select(attempt =>
+                {
+                    var (turned, own) = (from.ToArray(), key.Child(attempt));
+                    turned[held[own.Below(held.Length, 0)]] += 2 * turn * NormalScores.Draw(own, 1);
+                    turned[own.Below(width, 2)] += attempt % 2 * 2 * turn * NormalScores.Draw(own, 3);
+                    return LimitStateProbe.Unit(turned) ?? from;
+                })
+                .ToArray();
+            var nearer = distance * (1 - (gain / 2));
+            var found = Array.FindIndex(probe.Read(Anywhere, Marks, (attempt, point) => Place(point, tries[attempt], nearer)), reading =>
+                reading.InTarget
+            );
+            (direction, distance, gain) =
+                found < 0 ? (direction, distance, gain * 0.6) : (tries[found], nearer, Math.Min(0.06, gain * 1.3));
+        }
+
+        return (direction, distance);
+    }
+}

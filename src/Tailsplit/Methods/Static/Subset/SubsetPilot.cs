@@ -1,0 +1,86 @@
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Methods.Tuning;
+using Tailsplit.Models.Formula;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Methods.Static.Subset;
+
+/// <summary>The pilot of <c>subset</c>: surveys the event, freezes the levels and moves, and sizes the population.</summary>
+internal static class SubsetPilot
+{
+    private const double DefaultSurvival = 0.2;
+    private const int ScoutParticles = 2048;
+
+    /// <summary>Fewer would often lose one of several regions that share a score.</summary>
+    private const int FewestParticles = 1024;
+
+    /// <summary>With this many, a stage's fixed costs no longer count.</summary>
+    private const int ComfortableParticles = 16_384;
+
+    public static async Task<Design> DesignAsync(PilotContext pilot)
+    {
+        var (problem, settings) = (pilot.Problem, pilot.Settings);
+        (pilot.Scoring, pilot.Axis) = (new Scoring(Subset: settings.Levels is null ? SubsetScore.Branches : SubsetScore.Whole), "score");
+        var survival = settings.Survival ?? DefaultSurvival;
+        var scouts = (int)
+            Math.Min(Math.Max(ScoutParticles, 100 / Math.Min(survival, 1 - survival)), Math.Max(256, 2e7 / Math.Max(1, problem.Sources)));
+        var survey = Survey.Of(await pilot.RunAsync(new SubsetScout(survival, settings.Levels?.ToArray()) { Particles = scouts }));
+        var first = survey.Sequences[0];
+        pilot.Observed = PilotContext.Points(first.Levels.Select(subset => (subset.Level, subset.LogProbability)));
+        if (double.IsNegativeInfinity(first.LogProbability))
+        {
+            var passages = first.Levels.Select(subset => new LevelPassage(subset.Level, 0, subset.LogProbability, 0, 0, 1));
+            return pilot.GiveUp(
+                "subset",
+                PilotContext.HowFar(
+                    problem,
+                    new Outcome
+                    {
+                        LogEstimate = first.LogProbability,
+                        Steps = 0,
+                        Passages = [.. passages],
+                        HighestMeasure = survey.HighestMeasure,
+                    }
+                )
+            );
+        }
+
+        if (survey.MoreHiddenRegions)
+        {
+            pilot.Warnings.Add(
+                new Warning(
+                    "hidden-regions",
+                    "The event has more separate regions that the score does not lead to than can be followed, so the truth may "
+                        + "lie above the interval. Give an importance that grows towards all of them, or estimate them one by one."
+                )
+            );
+        }
+
+        var grid = CurveGrids.UpTo(problem, beyond: 0.1);
+        SubsetPlan Plan(int particles) =>
+            new(survey.Sequences, survey.HiddenRegions, pilot.Resampling) { Particles = particles, Grid = grid };
+        double[] logs = [0, .. first.Levels.Select(subset => subset.LogProbability), first.LogProbability];
+        var ideal = logs.Zip(logs.Skip(1), (from, to) => Portable.Exp(Math.Min(from - to, 6)) - 1).Sum();
+        var design = await PopulationSizer.SizeAsync(pilot, Plan, ideal, logs.Length - 1);
+        if (settings.Particles is not null)
+        {
+            return design;
+        }
+
+        var sized = design.Plan!;
+        var all = (double)sized.Particles * design.ExpectedReplicates;
+        var particles = (int)
+            Math.Max(
+                sized.Particles,
+                Math.Min(256 * Math.Ceiling(Math.Clamp(all / 64, FewestParticles, ComfortableParticles) / 256), pilot.MostParticles)
+            );
+        return pilot.Conclude(
+            Plan(particles) with
+            {
+                ExpectedSteps = sized.ExpectedSteps * particles / sized.Particles,
+            },
+            (int)Math.Max(Tally.FewestReplicates, all / particles)
+        );
+    }
+}

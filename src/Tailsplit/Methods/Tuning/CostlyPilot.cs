@@ -1,0 +1,75 @@
+using System.Globalization;
+using MathNet.Numerics.Statistics;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Methods.Splitting.Adaptive;
+using Tailsplit.Methods.Splitting.Recurrent;
+using Tailsplit.Models.Program;
+
+namespace Tailsplit.Methods.Tuning;
+
+/// <summary>
+/// Goes round the pilot of an external program: a few calls before it, to see what is usual, and a forecast of the cost after it.
+/// </summary>
+internal static class CostlyPilot
+{
+    private const int Soundings = 4;
+
+    /// <summary>Two replicates run at once, and a stage holds parents and children.</summary>
+    private const int PopulationsOnDisk = 4;
+
+    public static async Task<Design> DesignAsync(
+        Problem problem,
+        MethodSettings settings,
+        ITrials trials,
+        Func<PilotContext, Task<Design>> design
+    )
+    {
+        var sounding = (await trials.RunAsync([new BurnInTrial(null, 1) { Particles = Soundings }]))[0];
+        using var seen = BlockCodec.FromBytes(sounding.Blocks[^1]);
+        var usual = problem.Columns.Select((_, column) => BurnIn.Column(seen, column).Median()).ToArray();
+        var bytes = seen.Payloads!.Take(seen.Count).Max(payload => PathPosition.FromBytes(payload!).Position.Bytes);
+        var found = await design(new PilotContext(problem.WithUsual(usual), settings, trials));
+        found = found with { Pilot = found.Pilot with { ModelSteps = found.Pilot.ModelSteps + sounding.Steps } };
+        return found.Plan is { } plan
+            ? found with
+            {
+                Forecast = Forecast(problem, plan, settings.Replicates ?? found.ExpectedReplicates, bytes, found.Pilot.ModelSteps),
+            }
+            : found;
+    }
+
+    private static string Forecast(Problem problem, Plan plan, int replicates, long bytes, long spent)
+    {
+        var each =
+            plan.ExpectedSteps > 0
+                ? plan.ExpectedSteps
+                : (double)plan.Particles * (problem.Timing.BurnInSteps + (problem.Event.HorizonSteps ?? 1));
+
+        // A path of ams also holds each state that beat all before it, and a block is the least that a state takes.
+        var disk =
+            (double)Math.Max(bytes, 4096) * plan.Particles * PopulationsOnDisk * (plan is AmsPlan ? 2 : 1) / (replicates == 1 ? 2 : 1);
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"The pilot made {spent:N0} calls. The main run, {replicates:N0} x {plan.Particles:N0} particles by {plan.Method}, "
+                + $"will make about {Rounded(each * replicates):N0} calls "
+                + $"and need about {Size(disk)} of disk for states of {Size(bytes)}. To spend less, "
+                + $"give 'replicates' or a larger 'relative_error'."
+        );
+    }
+
+    private static double Rounded(double value) =>
+        double.Parse(value.ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    private static string Size(double bytes)
+    {
+        string[] units = ["bytes", "kB", "MB", "GB", "TB"];
+        var unit = 0;
+        for (; bytes >= 1000 && unit < units.Length - 1; unit++)
+        {
+            bytes /= 1000;
+        }
+
+        return string.Create(CultureInfo.InvariantCulture, $"{Rounded(bytes):#,0.#} {units[unit]}");
+    }
+}

@@ -1,0 +1,144 @@
+using System.Globalization;
+using Tailsplit.Methods.Tuning.Advising;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Methods.Tuning.Learning;
+
+/// <summary>The part of a process's pilot that diagnoses the importance, and replaces it where that is asked for or pays.</summary>
+internal static class ImportancePilot
+{
+    private const int FewestParticles = 512;
+    private const int MostParticles = 2048;
+    private const int ConformalParticles = 4096;
+
+    /// <summary>The part of the run's steps that one survey aims to take, and the most that one may take only for the report.</summary>
+    private const double SurveyShare = 0.015;
+
+    /// <summary>The most that <c>auto</c> spends on a first look, as a part of what the run would take if its levels were ideal.</summary>
+    private const double LookShare = 0.5;
+
+    /// <summary>
+    /// About what <c>rms</c> takes of the steps that adaptive levels would, thanks to roulette and its sharing of effort.
+    /// </summary>
+    private const double RmsThrift = 0.5;
+
+    private const double DominantShape = 0.5;
+
+    /// <summary>Learning takes about half as many surveys, so a run this long repays it.</summary>
+    private const double SurveysToRepay = 16;
+
+    /// <exception cref="ProblemException">The problem or the settings rule out the importance that is asked for.</exception>
+    public static void Check(Problem problem, MethodSettings settings, Func<string, string, ProblemException> settingError)
+    {
+        var (kind, place) = (problem.Event.ImportanceKind, problem.Event.ImportancePlace!);
+        if (kind is ImportanceKind.Learn or ImportanceKind.Conformal && problem.Kind == EventKind.Static)
+        {
+            throw place.Error(
+                $"\"{kind.ToString().ToLowerInvariant()}\" shapes the levels of a process, and this problem is static. "
+                    + "Give a formula, or leave 'importance' out."
+            );
+        }
+
+        if (kind == ImportanceKind.Conformal && problem.Columns.Count != 2)
+        {
+            throw place.Error(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"\"conformal\" bends levels in a plane, so it needs exactly two state variables, "
+                        + $"and there are {problem.Columns.Count}. \"learn\" takes any number."
+                )
+            );
+        }
+
+        if (kind == ImportanceKind.Learn && settings.Levels is not null)
+        {
+            throw settingError(
+                "levels",
+                "'levels' are values of the importance, which is not known until it is learned. Leave them out, "
+                    + "or paste the learned formula in place of \"learn\"."
+            );
+        }
+    }
+
+    /// <summary>Settles the pilot's scoring, and returns a scouting of it.</summary>
+    /// <param name="scout">Scouts with the pilot's scoring as it stands.</param>
+    public static async Task<Surveyor?> RunAsync(Func<Task<Surveyor?>> scout)
+    {
+        if (await scout() is not { } first)
+        {
+            return null;
+        }
+
+        await (
+            first.Pilot.Problem.Event.ImportanceKind == ImportanceKind.Conformal
+                ? ConformalLevels.ShapeAsync(
+                    first,
+                    first.Pilot.Problem.IsCostly
+                        ? FewestParticles / 4
+                        : first.ParticlesFor(Planned(first).Steps / 10, FewestParticles, ConformalParticles)
+                )
+                : LearnAsync(first)
+        );
+        return first.Pilot.Scoring.Importance is null ? first : await scout();
+    }
+
+    /// <summary>Splits the variance among the levels for the report, if that is not yet done and costs next to nothing.</summary>
+    /// <param name="surveyor">Of the final scoring.</param>
+    /// <param name="levels">Null if the method sets them as it goes.</param>
+    public static async Task DiagnoseAsync(Surveyor surveyor, double[]? levels = null)
+    {
+        var (pilot, planned) = (surveyor.Pilot, Planned(surveyor).Steps);
+        var particles = surveyor.ParticlesFor(planned * SurveyShare / 3, FewestParticles, MostParticles);
+        if (
+            (pilot.Variance.Count == 0 || pilot.Settings.Splits is not null)
+            && !pilot.Problem.IsCostly
+            && particles * surveyor.StepsPerParticle <= SurveyShare * planned
+            && await surveyor.MeasureAsync(particles, levels) is { } levelSet
+        )
+        {
+            pilot.Variance = levelSet.Shares(levelSet.SplitsOf(pilot.Problem, pilot.Settings));
+        }
+    }
+
+    private static async Task LearnAsync(Surveyor surveyor)
+    {
+        var (pilot, (precision, planned)) = (surveyor.Pilot, Planned(surveyor));
+        var (problem, asked) = (pilot.Problem, pilot.Problem.Event.ImportanceKind == ImportanceKind.Learn);
+        var particles = surveyor.ParticlesFor(
+            SurveyShare * planned,
+            problem.IsCostly ? FewestParticles / 4 : FewestParticles,
+            problem.Columns.Count > 3 ? MostParticles : MostParticles / 2
+        );
+        var free =
+            pilot.Settings is { Name: null or "auto", Levels: null }
+            && problem.Event.ImportanceKind == ImportanceKind.Default
+            && !problem.IsCostly
+            && (problem.Columns.Count > 1 || problem.Event.HorizonSteps is not null)
+            && surveyor.Depth < 700;
+        var learner = new Learner(surveyor);
+        if (
+            !(asked || (free && particles * surveyor.StepsPerParticle <= LookShare * planned))
+            || await learner.StudyAsync(Quadratic.Default, particles) is not { } trial
+        )
+        {
+            return;
+        }
+
+        if (asked || (trial.Shape >= DominantShape && trial.Work / precision > SurveysToRepay * trial.Steps))
+        {
+            trial = (await learner.LearnAsync(trial, particles, precision)).Winner;
+        }
+
+        pilot.Variance = double.IsFinite(trial.Work) ? trial.Shares : [];
+    }
+
+    /// <summary>The squared relative error that the run aims at, and its steps if the levels were ideal.</summary>
+    private static (double Precision, double Steps) Planned(Surveyor surveyor)
+    {
+        var (pilot, variance) = (surveyor.Pilot, Math.Max(surveyor.Depth / 0.693, 0.01));
+        var precision = pilot.Settings.Replicates is { } count
+            ? variance / count / (pilot.Settings.Particles ?? pilot.Settings.Successes ?? PopulationSizer.Choose(pilot, variance))
+            : pilot.RelativeError * pilot.RelativeError;
+        return (precision, variance * surveyor.StepsPerParticle / precision * (surveyor.Origins is null ? 1 : RmsThrift));
+    }
+}

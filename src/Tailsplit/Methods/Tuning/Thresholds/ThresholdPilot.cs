@@ -1,0 +1,128 @@
+using Tailsplit.Composition;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
+using Tailsplit.Formulas;
+using Tailsplit.Numerics;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Methods.Tuning.Thresholds;
+
+/// <summary>
+/// The pilot of a threshold search. It moves the target until the method's own curve passes through the wanted probability, and makes that
+/// curve fine there.
+/// </summary>
+/// <remarks>Thresholds are on the scale on which the measure grows towards the event.</remarks>
+internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, ITrials trials) : ITrials
+{
+    private const int MostRounds = 60;
+    private const int TrialsEach = 4;
+    private const int FinePoints = 96;
+
+    // Distances from the wanted probability, in log odds: where the target may lie, where it is aimed, and where the fine grid ends.
+    private const double Nearest = 0.9;
+    private const double Furthest = 2.8;
+    private const double Aim = 1.6;
+    private const double GridEnd = 2.2;
+
+    private readonly double wanted = LogOdds(Portable.Log(problem.Source.Probability!.Value));
+    private readonly RoughTail tail = new();
+    private double threshold = problem.Event.Measure!.Threshold;
+    private long steps;
+
+    private Measure Measure => problem.Event.Measure!;
+
+    public static double LogOdds(double logProbability) =>
+        logProbability >= 0 ? double.PositiveInfinity : logProbability - Portable.LogComplement(logProbability);
+
+    public async Task<Design> DesignAsync()
+    {
+        var (fallback, miss) = ((Design?)null, double.PositiveInfinity);
+        Design design;
+        for (var round = 1; ; round++)
+        {
+            design = await Planner.DesignAsync(problem.WithThreshold(threshold), settings, this);
+            var seen = design.Plan is null ? double.NegativeInfinity : await ReadAsync(design.Plan);
+            tail.Add(threshold, seen);
+
+            // The curve of qms runs on from its target, and every other method's leads up to it.
+            var side = design.Method == "qms" ? 1 : -1;
+            var distance = side * (seen - wanted);
+            var isNear = design.Plan is not null && distance is >= Nearest and <= Furthest;
+
+            // Where the tail has steps, no target may be near. Then the best is the one that is safely on the right side.
+            var fault =
+                isNear ? 0
+                : distance < Nearest ? 1000 - distance
+                : Math.Min(distance, 900);
+            (fallback, miss) = design.Plan is not null && distance > 0 && fault < miss ? (Stamp(design), fault) : (fallback, miss);
+            var next = tail.Where(wanted + (side * Aim), problem.Usual(Measure.Value));
+            if (isNear || round == MostRounds || next is null)
+            {
+                break;
+            }
+
+            threshold = next.Value;
+        }
+
+        var last = fallback ?? design;
+        return last with
+        {
+            Plan = fallback is null ? null : last.Plan! with { Grid = FineGrid(last.Plan!, last.Method == "qms" ? 1 : -1) },
+            Pilot = last.Pilot with { ModelSteps = steps },
+            Message = fallback is null ? Failure() : null,
+        };
+    }
+
+    public async Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
+    {
+        var outcomes = await trials.RunAsync([.. plans.Select(Stamp)]);
+        steps += outcomes.Sum(outcome => outcome.Steps);
+        return outcomes;
+    }
+
+    private Plan Stamp(Plan plan) => plan with { Scoring = plan.Scoring with { Threshold = threshold } };
+
+    private Design Stamp(Design design) => design with { Plan = Stamp(design.Plan!) };
+
+    /// <summary>Notes the plan's curve, and returns the log odds of its target.</summary>
+    private async Task<double> ReadAsync(Plan plan)
+    {
+        var outcomes = await RunAsync([.. Enumerable.Repeat(plan, TrialsEach)]);
+        var mean = Outcome.Average(outcomes);
+        foreach (var (index, point) in (plan.Grid?.Points ?? []).Index())
+        {
+            if (point != threshold && Array.TrueForAll(outcomes, outcome => outcome.Curve?[index] is > 0 and < 0.9))
+            {
+                tail.Hint(point, LogOdds(Portable.Log(mean.Curve![index])));
+            }
+        }
+
+        return LogOdds(mean.LogEstimate);
+    }
+
+    /// <summary>The plan's own grid, with many more points from its target to well past the answer.</summary>
+    private CurveGrid FineGrid(Plan plan, int side)
+    {
+        var target = plan.Scoring.Threshold!.Value;
+        var end = tail.Past(wanted - (side * GridEnd), side, problem.Usual(Measure.Value));
+        var (from, to) = (Math.Min(target, end), Math.Max(target, end));
+        var fine = Enumerable.Range(0, FinePoints + 1).Select(index => RoughTail.Between(from, to, (double)index / FinePoints));
+        return new CurveGrid(
+            [
+                .. fine.Concat((plan.Grid?.Points ?? []).Where(point => point < from || point > to))
+                    .Append(target)
+                    .Where(double.IsFinite)
+                    .Distinct()
+                    .Order(),
+            ],
+            Measure.Strict
+        );
+    }
+
+    private string Failure() =>
+        tail.Edge(wanted) is { } edge
+            ? $"No level has that probability: near {Measure.Text} = {Place.Number(Measure.Sign * edge)} the probability passes "
+                + "from above it to nothing that a particle reached."
+            : "No level with that probability was found. Set the target's own threshold nearer to the answer, "
+                + "since the search starts there.";
+}

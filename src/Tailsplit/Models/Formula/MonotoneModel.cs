@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Kernels;
+using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Models.Formula;
+
+/// <summary>A static problem as a process on [0, 1] that only ever leaves the event: each source of chance is a gamma process.</summary>
+/// <remarks>A Poisson variable that must stay small is its own Poisson process, and its state is its count.</remarks>
+internal sealed class MonotoneModel : StaticModel
+{
+    private readonly RandomVariable[] counters;
+    private readonly GammaIncrements increments;
+    private readonly Kernel count;
+    private readonly Kernel grow;
+
+    public MonotoneModel(Problem problem, Frame frame)
+        : base(problem, frame)
+    {
+        counters =
+        [
+            .. problem.Randoms.Where(random =>
+                random.Value is { Fn: Fn.PoissonQuantile, Arguments: [{ Values: not null }, { Fn: Fn.FallingExponential }, _] }
+                && !problem.Trends.AsSpan(random.Offset, random.Length).ContainsAny(Trend.Rising, Trend.Either)
+            ),
+        ];
+        increments = new GammaIncrements(frame, Key, Width);
+        count = new Kernel(frame, () => counters.Select(Arrivals));
+        grow = new Kernel(frame, () =>
+        {
+            var grown = problem.Randoms.ToDictionary(
+                random => random.Offset,
+                random => (LaneOperation)Part(State, random) + Part(increments.Values, random)
+            );
+            return Readings(Lower(offset => grown[offset]))
+                .Concat(problem.Randoms.Select(random => LaneOperation.Store(Part(State, random), grown[random.Offset])));
+        });
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation)
+    {
+        var (from, to) = (Grow)goal;
+        var last = to >= 1;
+        increments.SetShape(to - from);
+        for (var first = 0; first < block.Count; first += Frame.Lanes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var loaded = Load(block, first, key);
+            if (counters.Length < Problem.Randoms.Count)
+            {
+                increments.Fill();
+            }
+
+            count.Run();
+            grow.Run();
+            Save(block, first, loaded);
+            var particles = block.Particles.Slice(first, loaded);
+            for (var lane = 0; lane < particles.Length; lane++)
+            {
+                // Early values are astronomical, and may meet as infinity over infinity. Only a definite "no" drops a particle then.
+                ref var particle = ref particles[lane];
+                particle.Best = Target[lane] == 0 ? -1 : 0;
+                particle.Reach = last ? Measure[lane] : double.NaN;
+                if (last)
+                {
+                    particle.Marks =
+                        double.IsNaN(Target[lane]) ? throw Failure(Problem.Event.Target, "the target", lane)
+                        : Target[lane] == 1 ? Marks.Hit
+                        : Marks.None;
+                }
+            }
+        }
+
+        return new Work(block.Count);
+    }
+
+    protected override Lowering Lower(Rows state) => Lower(offset => Part(state, Problem.Randoms.First(random => random.Offset == offset)));
+
+    private static Rows Part(Rows rows, RandomVariable random) => rows.Slice(random.Offset, random.Length);
+
+    private Lowering Lower(Func<int, LaneOperation> process)
+    {
+        var lowering = new Lowering(leaf =>
+        {
+            var rises = Problem.Trends.Skip(leaf.Offset).Take(leaf.Length).Select(trend => Scalar.Mask(trend != Trend.Rising).Value);
+            return Chance.FromExponential(process(leaf.Offset), LaneOperation.Constant([.. rises])).View(leaf.Fn);
+        });
+        foreach (var counter in counters)
+        {
+            var rate = LaneOperation.Constant(counter.Value.Arguments[0].Values!);
+            lowering.Define(counter.Value, process(counter.Offset));
+            lowering.Define(counter.Score, (process(counter.Offset) - rate) / LaneOperation.Sqrt(rate + 1e-300));
+        }
+
+        return lowering;
+    }
+
+    /// <summary>Its draws lie before the stream's start, where no gamma try goes.</summary>
+    private LaneOperation Arrivals(RandomVariable counter)
+    {
+        var chance = Chance.FromExponential(
+            Draws<LaneOperation>.Exponential(NoiseBank.Positions(Key, counter.Offset - Width - 1, counter.Length)),
+            LaneOperation.True
+        );
+        var rate = LaneOperation.Constant(counter.Value.Arguments[0].Values!) * increments.Shape;
+        var arrivals = LaneOperation.Call(
+            counter.Length,
+            RowFunctions.EachLane(_ => SolvedQuantiles.Poisson, counter.Length),
+            rate,
+            -chance.Falling,
+            -chance.Rising
+        );
+        return LaneOperation.Store(Part(increments.Values, counter), arrivals);
+    }
+}

@@ -1,0 +1,195 @@
+using System.Runtime.CompilerServices;
+using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Kernels;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Models.Lanes;
+
+/// <summary>What the lanes watch for.</summary>
+internal enum Watch
+{
+    /// <summary>Only their limits.</summary>
+    Nothing,
+
+    /// <summary>The target is counted, but stops nobody.</summary>
+    Passing,
+
+    /// <summary>The target, the level and the floor stop a path.</summary>
+    Stopping,
+
+    /// <summary>As <see cref="Stopping"/>, and each path's highest score is kept.</summary>
+    Exploring,
+}
+
+/// <summary>The paths in flight, one to a lane, and the kernels that read the event from their states.</summary>
+/// <remarks>
+/// After every step <see cref="Observe"/> keeps the running figures, and halts a lane when its path needs a decision.
+/// <see cref="Inspect"/> then works out what the decision needs.
+/// </remarks>
+internal sealed class PathLanes
+{
+    private readonly Term score;
+    private readonly Kernel[] observers;
+    private readonly Kernel inspect;
+    private Kernel observe;
+
+    public PathLanes(Problem problem, Scoring scoring, Frame frame)
+    {
+        (Problem, Frame, score) = (problem, frame, problem.ScoreOf(scoring));
+        var (variables, tallies) = (
+            problem.Columns.Count,
+            problem.Kind switch
+            {
+                EventKind.SteadyState => 1 + problem.Observed.Count,
+                EventKind.TimeAverage => 1,
+                _ => 0,
+            }
+        );
+        State = frame.Allocate(variables + tallies);
+        (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
+        (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Level, Recurrence, Broken, Counter) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        (Target, Stop, Outside, Moving) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
+        observers = Array.ConvertAll(Enum.GetValues<Watch>(), watch => new Kernel(frame, () =>
+            new PathWatch(this, score).Observation(watch)
+        ));
+        (observe, inspect) = (observers[0], new Kernel(frame, () => new PathWatch(this, score).Inspection()));
+    }
+
+    public Problem Problem { get; }
+
+    public Frame Frame { get; }
+
+    /// <summary>A particle's stored row: its variables, then its tallies.</summary>
+    public Rows State { get; }
+
+    public Rows Variables { get; }
+
+    /// <summary>
+    /// Steady state: the steps in the target, then each observed value summed over them. Time average: the measure's sum.
+    /// </summary>
+    public Rows Tallies { get; }
+
+    public Rows Key { get; }
+
+    public Rows Step { get; }
+
+    /// <summary>The step at which the lane wants attention.</summary>
+    public Rows Limit { get; }
+
+    /// <summary>It wants attention at a score at or below this.</summary>
+    public Rows Floor { get; }
+
+    /// <summary>It wants attention at a score at or above this.</summary>
+    public Rows Level { get; }
+
+    public Rows Recurrence { get; }
+
+    /// <summary>Whatever a route counts for each path.</summary>
+    public Rows Counter { get; }
+
+    /// <summary>Always finite or NaN; the target's infinity is not in it.</summary>
+    public Rows Score { get; }
+
+    /// <summary>
+    /// When exploring, the highest score before the state that wants attention, so that the state in which a path ends never counts.
+    /// </summary>
+    public Rows Best { get; }
+
+    public Rows Measure { get; }
+
+    public Rows Peak { get; }
+
+    /// <summary>1, 0 or NaN.</summary>
+    public Rows Target { get; }
+
+    /// <summary>1, 0 or NaN: <c>stop</c>, or an entry into the recurrence set.</summary>
+    public Rows Stop { get; }
+
+    /// <summary>A mask.</summary>
+    public Rows Outside { get; }
+
+    /// <summary>A mask: <see cref="Outside"/> before the state that wants attention.</summary>
+    public Rows WasOutside { get; }
+
+    /// <summary>A mask. It is clear from when the lane wants attention until it is loaded or resumed.</summary>
+    public Rows Moving { get; }
+
+    /// <summary>A mask: some variable is not finite.</summary>
+    public Rows Broken { get; }
+
+    /// <summary>The variables after a step, one by one, if the dynamics leave it to <see cref="Observe"/> to take it.</summary>
+    public Func<LaneOperation[]>? Move { get; set; }
+
+    public LaneOperation Time => (LaneOperation)Step * Problem.Timing.Dt;
+
+    public LaneOperation Read(Term leaf) => leaf.Fn == Fn.Time ? Time : Read(leaf.Offset, leaf.Length);
+
+    public LaneOperation Read(int first, int count) =>
+        Variables.Length > LaneOperation.LongestBundle
+            ? State.Slice(first, count)
+            : LaneOperation.Bundle(Enumerable.Range(first, count).Select(element => (LaneOperation)State.Slice(element)));
+
+    /// <summary>Counts a step, and reads the states that it led to.</summary>
+    public void Observe(int firstPhase = 0, int endPhase = 1) => observe.Run(firstPhase, endPhase);
+
+    /// <summary>Reads the score, measure, target and stop from the states as they stand.</summary>
+    public void Inspect() => inspect.Run();
+
+    /// <summary>Lets a lane that was attended to go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane]) = (ulong.MaxValue, Outside[lane]);
+
+    /// <summary>Nodes a path that is moving to an idle lane.</summary>
+    public void Transfer(int from, int to)
+    {
+        foreach (var rows in (ReadOnlySpan<Rows>)[State, Key, Step, Limit, Floor, Best, Peak, WasOutside, Counter, Moving])
+        {
+            for (var element = 0; element < rows.Length; element++)
+            {
+                rows[element, to] = rows[element, from];
+            }
+        }
+
+        Moving[from] = 0;
+    }
+
+    /// <summary>Without a recurrence set in the problem, it is where the score is at most <paramref name="recurrence"/>.</summary>
+    public void WatchFor(Watch watch, double level, double recurrence)
+    {
+        observe = observers[(int)watch];
+        Level.All.Fill(level);
+        Recurrence.All.Fill(recurrence);
+    }
+
+    public void CheckVariables(int lane)
+    {
+        for (var element = 0; element < Variables.Length; element++)
+        {
+            if (!double.IsFinite(Variables[element, lane]))
+            {
+                var fault = double.IsNaN(Variables[element, lane]) ? "became NaN" : "overflowed";
+                throw new SimulationException(
+                    $"'{Problem.Columns[element]}' {fault} at t = {TimeOf(lane)}. Check its formula, or take a smaller dt or more substeps."
+                );
+            }
+        }
+    }
+
+    /// <summary>For a lane whose target, stop or score is NaN.</summary>
+    public SimulationException Undecided(int lane) =>
+        double.IsNaN(Target[lane]) ? Failure(Problem.Event.Target, "the target", lane)
+        : double.IsNaN(Stop[lane]) && (Problem.Event.Stop ?? Problem.Event.Recurrence?.Value) is { } stop
+            ? Failure(stop, Problem.Event.Stop is null ? "the recurrence set" : "stop", lane)
+        : Failure(score, "the importance", lane);
+
+    public SimulationException Failure(Term term, string what, int lane) =>
+        new($"{Diagnosis.Blame(Frame, new Lowering(Read), term, what, lane)} {Where(lane)}. Guard the formula with if().");
+
+    public string Where(int lane) => $"at t = {TimeOf(lane)}, where {Diagnosis.List(Problem.Columns, Variables.Get(lane))}";
+
+    private string TimeOf(int lane) => Place.Number(Step[lane] * Problem.Timing.Dt);
+}

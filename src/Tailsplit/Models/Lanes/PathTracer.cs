@@ -1,0 +1,52 @@
+using Tailsplit.Engine;
+
+namespace Tailsplit.Models.Lanes;
+
+/// <summary>Walks a lineage again to write down its path, thinned to a size fit for a plot.</summary>
+internal static class PathTracer
+{
+    private const int MostPoints = 400;
+    private const int MostNumbers = 8_000;
+
+    public static PathDraw Retrace(Lineage lineage, PathLanes lanes, IDynamics dynamics)
+    {
+        var (problem, segments) = (lanes.Problem, lineage.Segments());
+        var (times, values, measures) = (new List<double>(), new List<double[]>(), new List<double>());
+        var left = segments.Sum(segment => (long)segment.Steps);
+        var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, 8, MostPoints));
+        void Record()
+        {
+            lanes.Inspect();
+            times.Add(lanes.Step[0] * problem.Timing.Dt);
+            values.Add(lanes.Variables.Get(0));
+            measures.Add(lanes.Measure[0] * (problem.Event.Measure?.Sign ?? 1));
+        }
+
+        lanes.State.Put(0, lineage.Root);
+        lanes.Step[0] = lineage.RootStep;
+        Record();
+        var payload = lineage.Payload;
+        foreach (var segment in segments)
+        {
+            if (payload is not null)
+            {
+                dynamics.Load(0, payload, segment.Branched);
+            }
+
+            lanes.Key.Bits(0) = segment.Key;
+            for (var step = 0; step < segment.Steps; step++)
+            {
+                lanes.Resume(0);
+                dynamics.Step(1, (step % dynamics.Burst, (step % dynamics.Burst) + 1), CancellationToken.None);
+                if (--left % every == 0)
+                {
+                    Record();
+                }
+            }
+
+            payload = payload is null ? null : dynamics.Save(0);
+        }
+
+        return new PathDraw([.. times], [.. values], [.. measures]);
+    }
+}

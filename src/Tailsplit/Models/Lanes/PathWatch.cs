@@ -1,0 +1,138 @@
+using Tailsplit.Formulas;
+using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Models.Lanes;
+
+/// <summary>
+/// Writes down the kernels of <see cref="PathLanes"/>. One of them runs after every step, so it does no more than its watch needs.
+/// </summary>
+internal sealed class PathWatch(PathLanes lanes, Term score)
+{
+    private readonly Problem problem = lanes.Problem;
+    private readonly bool cycles = lanes.Problem.Kind == EventKind.SteadyState;
+
+    public IEnumerable<LaneOperation> Inspection()
+    {
+        var reading = ReadEvent(lanes.Step, lanes.Read);
+        var (stop, inside) = ReadEnd(reading);
+        yield return LaneOperation.Store(lanes.Score, reading.Score);
+        yield return LaneOperation.Store(lanes.Measure, reading.Measure);
+        yield return LaneOperation.Store(lanes.Peak, LaneOperation.Higher(reading.Measure, lanes.Peak));
+        yield return LaneOperation.Store(lanes.Target, reading.Target.AsNumber);
+        yield return LaneOperation.Store(lanes.Stop, stop.AsNumber);
+        yield return LaneOperation.Store(lanes.Outside, inside.Fails);
+        yield return LaneOperation.Store(lanes.Broken, ~LaneOperation.Equal(PlusZeroIfFinite(0, lanes.Read(0, lanes.Variables.Length)), 0));
+    }
+
+    public IEnumerable<LaneOperation> Observation(Watch watch)
+    {
+        var variables = lanes.Move is { } move ? LaneOperation.Bundle(move()) : lanes.Read(0, lanes.Variables.Length);
+        var step = (LaneOperation)lanes.Step + (lanes.Moving & (LaneOperation)1);
+        List<LaneOperation> stores = lanes.Move is null ? [] : [LaneOperation.Store(lanes.Variables, variables)];
+        stores.Add(LaneOperation.Store(lanes.Step, step));
+        if (watch == Watch.Nothing)
+        {
+            return
+            [
+                .. stores,
+                LaneOperation.Store(lanes.Moving, LaneOperation.Less(PlusZeroIfFinite(step, variables), lanes.Limit) & lanes.Moving),
+            ];
+        }
+
+        var reading = ReadEvent(step, variables.Slice);
+        var (lowering, now, measure, target) = reading;
+
+        // Unless it is passing, a lane goes on only outside the target, and knowing that shortens the other tests.
+        var (stop, inside) = ReadEnd(watch == Watch.Passing ? reading : reading with { Target = new Truth(0, LaneOperation.True) });
+
+        // A score between its floor and its level is finite, so a lone variable that is the score needs no test of its own.
+        var calm = LaneOperation.Less(
+            variables.Length == 1 && score.Bare.Fn == Fn.State ? step : PlusZeroIfFinite(step, variables),
+            lanes.Limit
+        );
+        calm &=
+            LaneOperation.Less(lanes.Floor, now)
+            & LaneOperation.Less(now, lanes.Level)
+            & (watch == Watch.Passing ? target.Fails | target.Holds : target.Fails);
+        calm &= watch == Watch.Passing && problem.Event.Recurrence is not null ? ~(inside.Holds & target.Holds) : LaneOperation.True;
+        calm &=
+            cycles && problem.Event.Recurrence is null
+                ? LaneOperation.Select(lanes.WasOutside, inside.Fails, LaneOperation.True)
+                : stop.Fails;
+        var goesOn = calm & lanes.Moving;
+        stores.Add(LaneOperation.Store(lanes.Moving, goesOn));
+        if (watch == Watch.Exploring)
+        {
+            stores.Add(LaneOperation.Store(lanes.Best, LaneOperation.Higher(LaneOperation.Select(goesOn, now, lanes.Best), lanes.Best)));
+        }
+
+        // A steady state's curve counts visits, so its peaks need not be exact.
+        if (watch == Watch.Exploring || !cycles)
+        {
+            stores.Add(LaneOperation.Store(lanes.Peak, LaneOperation.Higher(measure, lanes.Peak)));
+        }
+
+        if (cycles)
+        {
+            stores.Add(LaneOperation.Store(lanes.WasOutside, LaneOperation.Select(goesOn, inside.Fails, lanes.WasOutside)));
+            stores.AddRange(
+                problem
+                    .Observed.Select(each => each.Value)
+                    .Prepend(1)
+                    .Select(
+                        (term, index) =>
+                            LaneOperation.Store(
+                                lanes.Tallies.Slice(index),
+                                lanes.Tallies.Slice(index) + LaneOperation.Select(target.Holds, lanes.Moving & lowering.Value(term), 0)
+                            )
+                    )
+            );
+        }
+        else if (problem.Kind == EventKind.TimeAverage)
+        {
+            stores.Add(LaneOperation.Store(lanes.Tallies, lanes.Tallies + (lanes.Moving & measure)));
+        }
+
+        return stores;
+    }
+
+    /// <summary>Zero times a number is zero only if it is finite.</summary>
+    private static LaneOperation PlusZeroIfFinite(LaneOperation value, LaneOperation variables) =>
+        variables.Length > LaneOperation.LongestBundle
+            ? value + LaneOperation.Reduce(Op.Add, variables - variables, variables.Length)
+            : Enumerable.Range(0, variables.Length).Aggregate(value, (sum, element) => LaneOperation.Fma(variables.Slice(element), 0, sum));
+
+    private Reading ReadEvent(LaneOperation step, Func<int, int, LaneOperation> variables)
+    {
+        var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * problem.Timing.Dt : variables(leaf.Offset, leaf.Length));
+        var now = lowering.Value(score);
+        now = score.Bare.Fn == Fn.State ? now : Elementary<LaneOperation>.Clamp(now, -1e308, 1e308);
+        return new Reading(
+            lowering,
+            now,
+            problem.Event.Measure is { } given ? lowering.Value(given.Value) : now,
+            lowering.Test(problem.Event.Target)
+        );
+    }
+
+    private (Truth Stop, Truth Inside) ReadEnd(Reading reading)
+    {
+        var ((lowering, now, _, target), question) = (reading, problem.Event);
+        if (!cycles)
+        {
+            return (question.Stop is null ? new Truth(0, LaneOperation.True) : lowering.Test(question.Stop), new Truth(0, 0));
+        }
+
+        var inside = question.Recurrence is { } set
+            ? lowering.Test(set.Value)
+            : new Truth(
+                LaneOperation.LessOrEqual(now, lanes.Recurrence) & target.Fails,
+                LaneOperation.Less(lanes.Recurrence, now) | target.Holds
+            );
+        return (new Truth(inside.Holds & lanes.WasOutside, inside.Fails | (inside.Holds & ~(LaneOperation)lanes.WasOutside)), inside);
+    }
+
+    private sealed record Reading(Lowering Lowering, LaneOperation Score, LaneOperation Measure, Truth Target);
+}

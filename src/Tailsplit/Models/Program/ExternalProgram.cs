@@ -1,0 +1,173 @@
+using System.IO.Enumeration;
+using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Numerics.Vectors;
+
+namespace Tailsplit.Models.Program;
+
+/// <summary>A <c>[model]</c> with a <c>command</c>.</summary>
+/// <param name="directory">The problem file's folder.</param>
+/// <param name="command">The arguments as written, with their places.</param>
+/// <param name="outputs">The names of the columns of outputs.txt.</param>
+internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Text, Place Place)> command, IReadOnlyList<string> outputs)
+    : OwnModel
+{
+    private static readonly string[] Scripts =
+    [
+        ".sh",
+        ".bash",
+        ".csh",
+        ".ksh",
+        ".py",
+        ".r",
+        ".jl",
+        ".pl",
+        ".rb",
+        ".js",
+        ".m",
+        ".awk",
+        ".ps1",
+        ".bat",
+        ".cmd",
+        ".exe",
+        ".dll",
+        ".jar",
+    ];
+
+    public override IReadOnlyList<string> Outputs => outputs;
+
+    public string Directory => directory;
+
+    /// <summary>Without any, a particle starts in an empty folder.</summary>
+    public IReadOnlyList<(string Path, Place Place)> Starts { get; init; } = [];
+
+    /// <summary>Patterns for the files that are the state; without any, all are.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
+    public TimeSpan? Timeout { get; init; }
+
+    public int Retries { get; init; }
+
+    public override bool StartsStationary => Starts.DistinctBy(start => start.Path).Count() > 1;
+
+    public override string Description => $"the external program {string.Join(' ', command.Select(argument => argument.Text))}";
+
+    /// <summary>
+    /// The command with the program and any script found from the problem's folder. Other placeholders are left for each call.
+    /// </summary>
+    public IReadOnlyList<string> Command => field ??= [.. command.Select((argument, index) => Locate(argument.Text, index))];
+
+    /// <summary>
+    /// Whether a file, by its path within a call's folder, belongs to the state. A pattern may name the file or a folder above it.
+    /// </summary>
+    public bool Keeps(string path)
+    {
+        var parts = path.Split(Path.DirectorySeparatorChar);
+        return path is not (OutputsFile.Name or CallStore.RecordName)
+            && (
+                Keep.Count == 0
+                || Keep.Any(pattern =>
+                    parts
+                        .Index()
+                        .Any(part =>
+                            FileSystemName.MatchesSimpleExpression(
+                                pattern,
+                                pattern.Contains('/') ? string.Join('/', parts[..(part.Index + 1)]) : part.Item,
+                                ignoreCase: false
+                            )
+                        )
+                )
+            );
+    }
+
+    public override IModel Create(Problem problem, Scoring scoring, Frame frame) =>
+        new ExternalModel(problem, new RowReader(problem, scoring, frame), new CallStore(problem));
+
+    public override void Verify(Problem problem)
+    {
+        var (program, place) = (Command[0].Replace("{problem_dir}", directory, StringComparison.Ordinal), command[0].Place);
+        if (!File.Exists(program) || !Path.IsPathRooted(program))
+        {
+            throw place.Error(
+                $"there is no program '{command[0].Text}'{(program.Contains('/') ? "" : " on the PATH or")} from the problem "
+                    + $"file's folder, {directory}."
+                    + (
+                        command[0].Text.Contains(' ')
+                            ? " The command is a list of arguments, not a shell line: write [\"sh\", \"model.sh\"]."
+                            : ""
+                    )
+            );
+        }
+
+        if (!OperatingSystem.IsWindows() && !IsExecutable(program))
+        {
+            throw place.Error(
+                $"{program} may not be run. Allow that with chmod +x, or put its interpreter first, as in [\"sh\", \"model.sh\"]."
+            );
+        }
+
+        foreach (var (folder, startPlace) in Starts)
+        {
+            try
+            {
+                if (!System.IO.Directory.Exists(folder))
+                {
+                    throw startPlace.Error(
+                        $"there is no folder {folder}. 'start' names a folder of restart files, from the problem file's folder."
+                    );
+                }
+
+                if (
+                    StateFiles.Within(folder, followLinks: true).Select(file => file.Path).ToArray() is [var first, ..] files
+                    && Keep.Count > 0
+                    && !files.Any(Keeps)
+                )
+                {
+                    throw startPlace.Error(
+                        $"'keep' matches none of the files in {folder}, such as {first}, so every particle would start with no state."
+                    );
+                }
+            }
+            catch (Exception fault) when (StateFiles.IsFault(fault))
+            {
+                throw startPlace.Error($"cannot read {folder}: {fault.Message}");
+            }
+        }
+    }
+
+    private static bool IsExecutable(string file) =>
+        !OperatingSystem.IsWindows()
+        && (File.GetUnixFileMode(file) & (UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute)) != 0;
+
+    private string Locate(string argument, int index)
+    {
+        if (argument.Length == 0 || argument.Contains("{problem_dir}", StringComparison.Ordinal) || Path.IsPathRooted(argument))
+        {
+            return argument;
+        }
+
+        var beside = Path.GetFullPath(argument, directory);
+        if (index == 0)
+        {
+            var onPath = (Environment.GetEnvironmentVariable("PATH") ?? "")
+                .Split(Path.PathSeparator)
+                .Where(Path.IsPathRooted)
+                .Select(folder => Path.Join(folder, argument));
+            return File.Exists(beside) || argument.Contains('/')
+                ? beside
+                : onPath
+                    .Select(file => OperatingSystem.IsWindows() && !Path.HasExtension(file) ? file + ".exe" : file)
+                    .FirstOrDefault(file => File.Exists(file) && (OperatingSystem.IsWindows() || IsExecutable(file)), argument);
+        }
+
+        // A data file's name must go on meaning the call's private copy, even if a file of that name lies beside the problem.
+        var isCode =
+            File.Exists(beside)
+            && (Scripts.Contains(Path.GetExtension(argument).ToLowerInvariant()) || (argument.Contains('/') && IsExecutable(beside)));
+        var isState =
+            Starts.Any(start => File.Exists(Path.Join(start.Path, argument)))
+            && !argument.StartsWith("../", StringComparison.Ordinal)
+            && Keeps(Path.GetRelativePath(".", argument));
+        return isCode && !isState ? beside : argument;
+    }
+}

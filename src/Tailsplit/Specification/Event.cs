@@ -1,0 +1,83 @@
+using Tailsplit.Formulas;
+using Tailsplit.Specification.Toml;
+
+namespace Tailsplit.Specification;
+
+internal enum EventKind
+{
+    Static,
+    Hit,
+    SteadyState,
+    TimeAverage,
+}
+
+internal enum ImportanceKind
+{
+    /// <summary>Derived from the target.</summary>
+    Default,
+    Given,
+    Learn,
+    Conformal,
+}
+
+/// <summary>A target that compares one quantity with a threshold, turned so that the quantity grows towards the event.</summary>
+/// <param name="Value">The quantity, times <paramref name="Sign"/>.</param>
+/// <param name="Threshold">The threshold, times <paramref name="Sign"/>.</param>
+/// <param name="Sign">-1 for a lower tail.</param>
+/// <param name="Strict">Whether equality falls short.</param>
+/// <param name="Text">The quantity as the user wrote it.</param>
+internal sealed record Measure(Term Value, double Threshold, int Sign, bool Strict, string Text)
+{
+    public string Comparison => (Sign > 0 ? ">" : "<") + (Strict ? "" : "=");
+
+    /// <summary>The turned quantity as a formula.</summary>
+    public string Formula => Sign > 0 ? Text : $"-({Text})";
+
+    public Term Condition => Term.Apply(Strict ? Fn.Greater : Fn.GreaterOrEqual, Value, Threshold);
+
+    public static Measure? Of(Term target, Formula formula)
+    {
+        if (target.Bare is not { Fn: >= Fn.Less and <= Fn.GreaterOrEqual, Arguments: [var left, var right] } comparison)
+        {
+            return null;
+        }
+
+        // One element of a vector of comparisons has no sides of its own to quote.
+        if (formula.Syntax.Ungrouped is not ChainSyntax chain)
+        {
+            return null;
+        }
+
+        var (leftText, rightText) = (formula.TextOf(chain.First), formula.TextOf(chain.Others[0].Operand));
+        var sign = comparison.Fn is Fn.Greater or Fn.GreaterOrEqual ? 1 : -1;
+        var (value, threshold, text) = (left, right) switch
+        {
+            (_, { Values: [var constant] }) => (left, constant, leftText),
+            ({ Values: [var constant] }, _) => (right, constant, rightText),
+            _ => (left - right, 0, $"{leftText} - ({rightText})"),
+        };
+        sign = left.Values is null ? sign : -sign;
+        return new Measure(sign > 0 ? value : -value, sign * threshold, sign, comparison.Fn is Fn.Less or Fn.Greater, text);
+    }
+}
+
+/// <summary>The <c>[event]</c> table.</summary>
+internal sealed record Event(EventKind Kind, Term Target, Measure? Measure, Question Question, Table Table)
+{
+    public Term? Stop { get; init; }
+
+    public int? HorizonSteps { get; init; }
+
+    public ImportanceKind ImportanceKind { get; init; }
+
+    /// <summary>The user's importance, and its text.</summary>
+    public (Term Value, string Text)? Importance { get; init; }
+
+    public (Term Value, string Text)? Recurrence { get; init; }
+
+    /// <summary>Where the importance was given, in the file or by flag.</summary>
+    public Place? ImportancePlace { get; init; }
+
+    /// <summary>An error that points at one of the table's keys.</summary>
+    public ProblemException Error(string key, string cause) => (Table[key] ?? Table).Place.Error(cause);
+}

@@ -1,0 +1,164 @@
+using Tailsplit.Formulas;
+using Tailsplit.Models.Plugin;
+using Tailsplit.Specification.Toml;
+
+namespace Tailsplit.Specification;
+
+/// <summary>Reads a problem file's tables into a checked problem.</summary>
+internal sealed class ProblemReader(ProblemSource source)
+{
+    private const int MostNumbers = 100_000;
+    private const string RandomExample = """{ distribution = "normal", mean = 0, sd = 1 }""";
+    private const string StateExample = """{ start = 0, drift = "-x", noise = 1 }""";
+
+    private readonly Table root = TomlReader
+        .Read(source.FileName, source.Text)
+        .Allow("a problem file", "title", "parameters", "random", "let", "process", "state", "model", "event", "observe", "method");
+
+    private readonly Scope scope = new();
+    private readonly List<RandomVariable> randoms = [];
+    private int sources;
+    private int stateWidth;
+
+    public Problem Read()
+    {
+        var model = ModelReader.Read(root, source, scope);
+        var isProcess = model is not null || Section("state") is not null;
+        if (!isProcess && root.Find("process") is { } process)
+        {
+            throw process.Place.Error("[process] needs a [state] or [model] table.");
+        }
+
+        scope.Step = isProcess ? () => Timing.ReadStep(Section("process"), scope) : null;
+        DeclareNames();
+        var timing = isProcess ? Timing.Read(Section("process"), scope) : null;
+        RefuseStrayStep();
+        var leaves = Members("state").Select(member => (member, Leaf: Resolve(member).Bare)).ToList();
+        foreach (var member in Members("parameters").Concat(Members("random")))
+        {
+            Resolve(member);
+        }
+
+        var parameters = Members("parameters").ToDictionary(member => member.Key, Resolve);
+        var states = model is not null
+            ? ModelReader.Variables(model, parameters, timing!)
+            : leaves
+                .Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope))
+                .OrderBy(state => state.Offset)
+                .ToList();
+        var events = new EventReader(scope, timing, Section("let"));
+        var found = events.Read(Section("event") ?? throw root.Place.Error("the problem needs an [event] table with a target."), source);
+        var observed = events.ReadObserved(Section("observe"));
+        foreach (var member in Members("let").Where(member => !scope.IsResolved(member.Key)))
+        {
+            Resolve(member);
+        }
+
+        if ((isProcess ? states.Count : randoms.Count) == 0)
+        {
+            throw (Section("state") ?? root).Place.Error("the problem needs a variable, in [random] or [state].");
+        }
+
+        var method = Section("method") ?? new Table(root.Place);
+        var settings = SettingsReader.Read(method, scope);
+        scope.EndReading();
+        return new Problem(source with { PluginBuild = source.PluginBuild ?? (model as Plugin)?.Build }, scope, found)
+        {
+            Title = root["title"]?.AsText("title"),
+            Settings = settings,
+            MethodTable = method,
+            Timing = timing ?? new Timing(),
+            Parameters = parameters,
+            Model = model,
+            Randoms = [.. randoms.OrderBy(random => random.Offset)],
+            States = states,
+            Observed = observed,
+        };
+    }
+
+    private static int Reserve(ref int used, int count, TomlMember member) =>
+        used + count <= MostNumbers
+            ? (used += count) - count
+            : throw member.Place.Error("the variables of this table hold more than the limit of 100,000 numbers.");
+
+    /// <summary>
+    /// A parameter called dt hides the built-in one but does not set the step, and steps of 1 would give a plausible wrong answer.
+    /// </summary>
+    private void RefuseStrayStep()
+    {
+        if (
+            Section("process")?["dt"] is null
+            && Section("parameters")?.Members.GetValueOrDefault("dt") is { } stray
+            && Members("state").Any(state => (state.Value as Table)?["drift"] is not null)
+            && Resolve(stray).Values is not [1]
+        )
+        {
+            throw stray.Place.Error(
+                "this parameter does not set the time step, which would be 1. Add dt = \"dt\" to [process], or dt = 1 if that is meant."
+            );
+        }
+    }
+
+    private Table? Section(string name) => root[name]?.AsTable($"[{name}]");
+
+    private IEnumerable<TomlMember> Members(string section) => Section(section)?.Members.Values ?? Enumerable.Empty<TomlMember>();
+
+    private Term Resolve(TomlMember member) => scope.Resolve(member.Key, member.Place, new IndexRange(0));
+
+    private void DeclareNames()
+    {
+        var overrides = new Dictionary<string, string>();
+        foreach (var (name, formula) in source.Parameters ?? new Dictionary<string, string>())
+        {
+            overrides[Typography.Plain(name).Trim()] = formula;
+        }
+
+        var parameters = Members("parameters").Select(member => member.Key).ToList();
+        if (overrides.Keys.FirstOrDefault(name => !parameters.Contains(name)) is { } unknown)
+        {
+            throw Place
+                .Whole("--set", unknown)
+                .Error(
+                    "[parameters] has no "
+                        + $"'{unknown}'."
+                        + (
+                            Place.Suggest(unknown, parameters) is { Length: > 0 } hint ? hint
+                            : parameters.Count > 0 ? $" It has {string.Join(", ", parameters.Take(20))}."
+                            : ""
+                        )
+                );
+        }
+
+        foreach (var member in Members("parameters"))
+        {
+            var entry = overrides.TryGetValue(member.Key, out var text) ? TextEntry.From($"--set {member.Key}", text) : member.Value;
+            scope.Declare(member.Key, member.Place, _ => entry.Constant(scope, $"the parameter '{member.Key}'"));
+        }
+
+        foreach (var member in Members("let"))
+        {
+            scope.Declare(member.Key, member.Place, range => member.Value.Bind(scope, range));
+        }
+
+        foreach (var member in Members("random"))
+        {
+            scope.Declare(member.Key, member.Place, _ =>
+            {
+                var variable = RandomVariable.Read(member.Key, member.Value.AsTable($"'{member.Key}'", RandomExample), scope, count =>
+                    Reserve(ref sources, count, member)
+                );
+                randoms.Add(variable);
+                return variable.Value;
+            });
+        }
+
+        foreach (var member in Members("state"))
+        {
+            scope.Declare(member.Key, member.Place, _ =>
+            {
+                var size = RandomVariable.ReadSize(member.Value.AsTable($"'{member.Key}'", StateExample), scope);
+                return Term.Leaf(Fn.State, Reserve(ref stateWidth, Math.Max(size, 1), member), size);
+            });
+        }
+    }
+}
