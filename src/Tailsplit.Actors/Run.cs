@@ -18,6 +18,8 @@ internal sealed record Run(
     /// <summary>Cancelled when the actors are to drop whatever they are doing.</summary>
     public CancellationToken Over { get; init; }
 
+    public Scheduling Scheduling { get; } = Scheduling.For(Problem.Models.Budget);
+
     public Traffic Traffic { get; } = new();
 
     /// <summary>The time since this run or resume began.</summary>

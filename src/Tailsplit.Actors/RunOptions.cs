@@ -1,3 +1,5 @@
+using Tailsplit.Engine;
+
 namespace Tailsplit;
 
 /// <summary>How and where to run a problem. Only <see cref="Method"/> can change a digit of the result.</summary>
@@ -35,7 +37,7 @@ public sealed record RunOptions
     /// <summary>
     /// Says, in place of the clock, which jobs to drive stage by stage. With it a quick problem can test what a long one meets.
     /// </summary>
-    internal Func<Actors.Workers.JobName, bool>? Spreads { get; init; }
+    internal Func<JobName, bool>? Spreads { get; init; }
 
     internal int LocalThreads => Threads ?? Environment.ProcessorCount;
 

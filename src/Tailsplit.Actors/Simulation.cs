@@ -26,7 +26,7 @@ public static class Simulation
         var settings = Resolve(problem, options.Method);
         using var session = new Session(options, progress, cancellation);
         await session.StartAsync().ConfigureAwait(false);
-        var manifest = new Manifest(problem.Source, settings, settings, options.Command) { CheckpointEvery = options.CheckpointEvery };
+        var manifest = new Manifest(problem.Spec.Source, settings, settings, options.Command) { CheckpointEvery = options.CheckpointEvery };
         using var campaign = options.Folder is null ? null : Campaign.Create(options.Folder, manifest);
         return await session.RunAsync(new Ledger(problem, settings, settings), campaign).ConfigureAwait(false);
     }

@@ -32,7 +32,7 @@ internal sealed record Coverage(IReadOnlyList<Result> Runs, double Truth)
                 .Split(' ', StringSplitOptions.RemoveEmptyEntries)
                 .Select(flag => flag.Split('=', 2))
                 .ToDictionary(pair => pair[0], pair => pair[1]),
-            problem.Scope
+            problem.Spec.Scope
         );
 
     public static Coverage Of(Solved solved, string flags, int seeds) => Of(solved.Load(), solved.Probability, flags, seeds);

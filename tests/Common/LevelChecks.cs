@@ -14,12 +14,13 @@ internal static class LevelChecks
     private const int Rays = 720;
     private const int Arcs = 16;
 
-    public static Problem With(this Problem problem, string importance) => Problem.From(problem.Source with { Importance = importance });
+    public static Problem With(this Problem problem, string importance) =>
+        Problem.From(problem.Spec.Source with { Importance = importance });
 
     public static Advice Advise(Problem problem, MethodSettings? settings = null, long seed = 1)
     {
         using var run = new InlineRun(problem, seed);
-        return Advisor.AdviseAsync(problem, Planner.Resolve(problem, settings) with { Seed = seed }, run).GetAwaiter().GetResult();
+        return Planner.AdviseAsync(problem, Planner.Resolve(problem, settings) with { Seed = seed }, run).GetAwaiter().GetResult();
     }
 
     /// <summary>Particles x squared relative error of one replicate, and its model steps for each particle, over many replicates.</summary>
@@ -49,9 +50,9 @@ internal static class LevelChecks
     {
         using var run = new InlineRun(problem, 3);
         var survey = new LevelSurvey(
-            run.Run(Job.Trial(problem, new SurveyPlan(levels, null, 2) { Particles = particles, Scoring = scoring }, 3, 0, 0))
+            run.Run(problem.JobOf(new JobName(0, 0), new SurveyPlan(levels, null, 2) { Particles = particles, Scoring = scoring }, 3))
         );
-        var score = new FormulaReader(problem, problem.ScoreOf(scoring));
+        var score = new FormulaReader(problem.Spec, problem.Spec.ScoreOf(scoring.Importance));
         return [.. levels.Zip(survey.Stages.Skip(1), (level, stage) =>
             {
                 var curve = Enumerable

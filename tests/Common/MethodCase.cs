@@ -83,7 +83,11 @@ internal sealed record MethodCase(string Name, string Text)
 
     /// <summary>Settings for two replicates of more than one shard, where the method has shards and they are cheap to fill.</summary>
     public MethodSettings Large =>
-        new() { Replicates = 2, Particles = Name == "fixed-successes" || Load().Model is not null ? null : Load().ShardSize * 11 / 10 };
+        new()
+        {
+            Replicates = 2,
+            Particles = Name == "fixed-successes" || Load().Spec.Model is not null ? null : Load().Models.Budget.ShardSize * 11 / 10,
+        };
 
     public static MethodCase Named(string name) => All.Single(each => each.Name == name);
 
@@ -100,10 +104,10 @@ internal sealed record MethodCase(string Name, string Text)
         }
 
         var design = Planner.DesignAsync(problem, settings, run).GetAwaiter().GetResult();
-        var tally = new Tally(problem, settings.OverriddenBy(new() { Replicates = replicates }), design);
+        var tally = new Tally(problem.Spec, settings.OverriddenBy(new() { Replicates = replicates }), design);
         while (!tally.IsEnough)
         {
-            tally.Add(run.Run(Job.Replicate(problem, design.Plan!, settings.Seed.Value, tally.Count)));
+            tally.Add(run.Run(problem.JobOf(JobName.Replicate(tally.Count), design.Plan!, settings.Seed.Value)));
         }
 
         return Digits(tally.ToResult(RunStatus.Done, 0));

@@ -4,6 +4,7 @@ using Tailsplit.Actors.Coordination;
 using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Composition;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -48,7 +49,7 @@ public class BookkeepingTests
         var results = Enumerable
             .Range(0, 15)
             .Select(index => new JobName(JobName.Replicates, index))
-            .Select(job => new JobResult(job, inline.Run(job.ToJob(Samples.Sum, design.Plan!, settings.Seed.Value))))
+            .Select(job => new JobResult(job, inline.Run(Samples.Sum.JobOf(job, design.Plan!, settings.Seed.Value))))
             .ToArray();
         var expected = MethodCase.Inline(Samples.Sum, Samples.Short);
 

@@ -37,7 +37,7 @@ public sealed class CampaignTests : IDisposable
         Assert.Equal(result.ToJson() + "\n", File.ReadAllText(Layout.Result));
         Assert.NotEmpty(result.Sample.Paths);
         Assert.Equal(JsonSerializer.Serialize(result.Sample), JsonSerializer.Serialize(view.Result.Sample));
-        Assert.Equal((Samples.Walk.Source.Text, "tailsplit run walk.toml"), (File.ReadAllText(Layout.Problem), view.Command));
+        Assert.Equal((Samples.Walk.Spec.Source.Text, "tailsplit run walk.toml"), (File.ReadAllText(Layout.Problem), view.Command));
         Assert.Contains(File.ReadLines(Directory.GetFiles(Layout.Logs).Single()), line =>
             JsonElement.Parse(line).TryGetProperty("Seed", out var seed) && seed.GetInt64() == 11
         );
@@ -300,7 +300,7 @@ public sealed class CampaignTests : IDisposable
     private List<int> SavedReplicates() =>
         [
             .. new Recovery(Folder)
-                .Latest.Replicates.SelectMany(name => Records.Read(Layout.Data(name), Json.Default.JobResult))
+                .Latest.Replicates.SelectMany(name => Records.Read(Layout.Data(name), Stored.Job))
                 .Select(result => result.Job.Index),
         ];
 

@@ -1,5 +1,5 @@
 using Tailsplit.Actors.Campaigns;
-using Tailsplit.Actors.Workers;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Tests;
 

@@ -1,6 +1,5 @@
-using System.Text.Json;
 using Tailsplit.Actors.Campaigns;
-using Tailsplit.Actors.Workers;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -43,9 +42,7 @@ internal static class Saved
     /// <summary>How many calls the furthest of them has finished.</summary>
     public static int Calls(string folder) =>
         Replicates(folder)
-            .Select(saved =>
-                JsonSerializer.Deserialize(Records.Read(new Layout(folder).Data(saved.File)).First(), Json.Default.Snapshot)!.Journal.Count
-            )
+            .Select(saved => Stored.Snapshot.FromBytes(Records.Read(new Layout(folder).Data(saved.File)).First(), saved.File).Journal.Count)
             .DefaultIfEmpty()
             .Max();
 }

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Composition;
 using Tailsplit.Engine;
@@ -20,11 +20,8 @@ public class WireTests
         var settings = Planner.Resolve(problem);
         using var wired = new WiredTrials(problem, settings.Seed!.Value);
 
-        var design = JsonSerializer.Deserialize(
-            JsonSerializer.Serialize(await Planner.DesignAsync(problem, settings, wired), Json.Default.Design),
-            Json.Default.Design
-        )!;
-        var tally = new Tally(problem, settings, design);
+        var design = Stored.Design.FromBytes(Stored.Design.ToBytes(await Planner.DesignAsync(problem, settings, wired)), "design");
+        var tally = new Tally(problem.Spec, settings, design);
         while (!tally.IsEnough)
         {
             tally.Add(await wired.RunAsync(new JobName(JobName.Replicates, tally.Count), design.Plan!));
@@ -34,8 +31,7 @@ public class WireTests
     }
 
     private static T Carry<T>(T message)
-        where T : Message =>
-        (T)JsonSerializer.Deserialize(JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message), Json.Default.Message)!;
+        where T : Message => (T)Wire.FromBytes(Wire.ToBytes(message))!;
 
     private sealed class WiredTrials(Problem problem, long seed) : ITrials, IDisposable
     {
@@ -52,8 +48,9 @@ public class WireTests
         {
             plan = Carry(new RunJobs(plan, [name])).Plan;
             var model = models.GetValueOrDefault(plan.Scoring) ?? (models[plan.Scoring] = problem.CreateModel(plan.Scoring));
-            var outcome = await name.ToJob(problem, plan, seed).RunAsync(new WiredHost(model));
-            return Carry(new JobsDone(0, [new JobResult(name, outcome)], 0)).Results[0].Outcome!;
+            var outcome = await problem.JobOf(name, plan, seed).RunAsync(new WiredHost(model));
+            var sent = Carry(new JobsDone(0, [new JobResult(name, outcome)], 0)).Results[0];
+            return Stored.Job.FromBytes(Stored.Job.ToBytes(sent), "job").Outcome!;
         }
 
         public void Dispose() => models.Values.ToList().ForEach(model => model.Dispose());

@@ -27,7 +27,7 @@ internal static class Statics
             var (problem, truth) = StaticCase.All.FirstOrDefault(each => each.Name == name) is { } own
                 ? (Problem.Parse(own.Text), own.Truth())
                 : (Reference.Of(name).Load(), Reference.Of(name).Probability);
-            var settings = SettingsReader.ReadFlags(flags, problem.Scope);
+            var settings = SettingsReader.ReadFlags(flags, problem.Spec.Scope);
             using var run = new InlineRun(problem, 0);
             var before = Environment.CpuUsage.TotalTime;
             var results = Enumerable.Range(1, runs).Select(seed => run.Estimate(seed, settings)).ToArray();

@@ -24,7 +24,7 @@ internal static class WorkToPrecision
                 : Reference.Of(name);
             var problem = reference?.Load() ?? Problem.Load(name);
             problem = flags.GetValueOrDefault("importance") is { } importance ? problem.With(importance) : problem;
-            var settings = SettingsReader.ReadFlags(flags.Where(flag => flag.Key != "importance").ToDictionary(), problem.Scope);
+            var settings = SettingsReader.ReadFlags(flags.Where(flag => flag.Key != "importance").ToDictionary(), problem.Spec.Scope);
             using var run = new InlineRun(problem, settings.Seed ?? 1);
             var before = Environment.CpuUsage.TotalTime;
             var result = run.Estimate(settings);

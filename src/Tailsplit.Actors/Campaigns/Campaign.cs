@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using Tailsplit.Actors.Coordination;
 using Tailsplit.Actors.Workers;
 
@@ -60,7 +59,7 @@ internal sealed class Campaign : IDisposable
             {
                 manifest.Write(layout.Origin);
                 campaign.Furnish();
-                Files.SyncFolder(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(campaign.Folder)) ?? folder);
+                Disk.SyncFolder(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(campaign.Folder)) ?? folder);
             });
             return campaign;
         }
@@ -111,7 +110,7 @@ internal sealed class Campaign : IDisposable
             var last = Store(checkpoint) with { Status = result.Status, Message = result.Message };
             NewFile.Write(layout.Result, Encoding.UTF8.GetBytes(result.ToJson() + "\n"));
             File.Delete(layout.Progress);
-            Files.SyncFolder(layout.Folder);
+            Disk.SyncFolder(layout.Folder);
             known.UnionWith(layout.DataFiles());
             if (ledger.IsComplete)
             {
@@ -146,7 +145,7 @@ internal sealed class Campaign : IDisposable
         try
         {
             using var file = new NewFile(layout.Data(name));
-            file.Add(JsonSerializer.SerializeToUtf8Bytes(snapshot, Json.Default.Snapshot));
+            file.Add(Stored.Snapshot.ToBytes(snapshot));
             foreach (var shard in snapshot.Shards)
             {
                 file.Add(await export(shard));
@@ -170,7 +169,7 @@ internal sealed class Campaign : IDisposable
         {
             if (snapshot is null)
             {
-                snapshot = JsonSerializer.Deserialize(record, Json.Default.Snapshot);
+                snapshot = Stored.Snapshot.FromBytes(record, layout.Data(name));
                 continue;
             }
 
@@ -198,7 +197,7 @@ internal sealed class Campaign : IDisposable
             NewFile.Write(layout.Problem, Encoding.UTF8.GetBytes(manifest.Problem.Text), durable: false);
         }
 
-        Files.SyncFolder(layout.Folder);
+        Disk.SyncFolder(layout.Folder);
     }
 
     /// <summary>Writes the checkpoint's data files, and gives the manifest that names them.</summary>
@@ -214,13 +213,13 @@ internal sealed class Campaign : IDisposable
         if (checkpoint.Design is { } design && next.Design is null)
         {
             next = next with { Design = NextName("design.bin"), DesignEngineVersion = Versions.Engine, Trials = [] };
-            Records.Write(layout.Data(next.Design), [design], Json.Default.Design);
+            Records.Write(layout.Data(next.Design), [design], Stored.Design);
         }
 
         if (checkpoint.Finished.Count > 0)
         {
             var name = NextName(next.Design is null ? "trials.bin" : "replicates.bin");
-            Records.Write(layout.Data(name), checkpoint.Finished, Json.Default.JobResult);
+            Records.Write(layout.Data(name), checkpoint.Finished, Stored.Job);
             next = next.Design is null
                 ? next with
                 {
@@ -232,7 +231,7 @@ internal sealed class Campaign : IDisposable
                 };
         }
 
-        Files.SyncFolder(layout.Checkpoints);
+        Disk.SyncFolder(layout.Checkpoints);
         return next;
     }
 
@@ -259,7 +258,7 @@ internal sealed class Campaign : IDisposable
     {
         var name = Layout.Name(epoch, Interlocked.Increment(ref serial));
         next.Write(layout.Data(name));
-        Files.SyncFolder(layout.Checkpoints);
+        Disk.SyncFolder(layout.Checkpoints);
         string[] files = [name, .. next.DataFiles()];
         known.UnionWith(files);
         foreach (var unwanted in known.Except(files).Except(keptFiles).ToArray())

@@ -1,6 +1,4 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
-using Microsoft.Win32.SafeHandles;
 
 namespace Tailsplit.Actors.Campaigns;
 
@@ -18,7 +16,7 @@ internal sealed class NewFile(string path) : IDisposable
         file.Keep(durable);
     }
 
-    /// <summary>To survive a power cut, the name also needs <see cref="Files.SyncFolder"/>.</summary>
+    /// <summary>To survive a power cut, the name also needs <see cref="Disk.SyncFolder"/>.</summary>
     public void Keep(bool durable = true)
     {
         Stream.Flush(durable);
@@ -34,7 +32,7 @@ internal sealed class NewFile(string path) : IDisposable
     }
 }
 
-internal static partial class Files
+internal static class Files
 {
     /// <summary>Whether the cause lies in the disk or in a file's contents.</summary>
     public static bool IsFault(Exception exception) =>
@@ -53,17 +51,4 @@ internal static partial class Files
             return false;
         }
     }
-
-    /// <summary>Makes the folder's renames durable. .NET cannot open a folder, and Windows has no need to.</summary>
-    public static void SyncFolder(string folder)
-    {
-        if (!OperatingSystem.IsWindows() && Open(folder, 0) is >= 0 and var descriptor)
-        {
-            using var handle = new SafeFileHandle(descriptor, ownsHandle: true);
-            RandomAccess.FlushToDisk(handle);
-        }
-    }
-
-    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Open(string path, int flags);
 }

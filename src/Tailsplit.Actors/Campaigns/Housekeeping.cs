@@ -1,6 +1,4 @@
 using Serilog;
-using Tailsplit.Actors.Workers;
-using Tailsplit.Engine;
 using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -11,7 +9,7 @@ internal static class Housekeeping
     /// <returns>Null for any other kind of model.</returns>
     public static Workspace? Open(Problem problem, Campaign? campaign, RunOptions options, ILogger log)
     {
-        if (!problem.IsCostly)
+        if (problem.Program is null)
         {
             return null;
         }
@@ -25,7 +23,7 @@ internal static class Housekeeping
 
     private static IEnumerable<string> Saved(Workspace workspace, Checkpoint checkpoint) =>
         checkpoint
-            .Finished.Where(result => result.Job.Round == JobName.Replicates)
-            .Select(result => Job.NameOf(result.Job.Index))
+            .Finished.Where(result => result.Job.IsReplicate)
+            .Select(result => Workspace.NameOf(result.Job))
             .Concat(checkpoint.Design is null ? [] : workspace.Jobs(Workspace.Trial));
 }

@@ -62,13 +62,13 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
 
         var content = JsonMarshal.GetRawUtf8Value(Part("manifest", JsonValueKind.Object));
         return Part("checksum", JsonValueKind.String).ValueEquals(Checksum(content))
-            ? JsonSerializer.Deserialize(content, Json.Default.Manifest)!
+            ? Stored.Manifest.FromBytes(content, path)
             : throw new InvalidDataException("The checksum is wrong.");
     }
 
     public void Write(string path)
     {
-        var content = JsonSerializer.SerializeToUtf8Bytes(this, Json.Default.Manifest);
+        var content = Stored.Manifest.ToBytes(this);
         NewFile.Write(
             path,
             [

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
-using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
+using Tailsplit.Storage;
 
 namespace Tailsplit.Actors.Campaigns;
 
@@ -25,12 +24,12 @@ internal static class Records
         file.Keep();
     }
 
-    public static void Write<T>(string path, IEnumerable<T> values, JsonTypeInfo<T> type)
+    public static void Write<T>(string path, IEnumerable<T> values, StoredForm<T> form)
     {
         using var file = new NewFile(path);
         foreach (var value in values)
         {
-            file.Add(JsonSerializer.SerializeToUtf8Bytes(value, type));
+            file.Add(form.ToBytes(value));
         }
 
         file.End();
@@ -51,10 +50,10 @@ internal static class Records
     public static void Check(string path) => _ = Read(path).Count();
 
     /// <summary>Gives all of the file's values or none, and never holds them all.</summary>
-    public static IEnumerable<T> Read<T>(string path, JsonTypeInfo<T> type)
+    public static IEnumerable<T> Read<T>(string path, StoredForm<T> form)
     {
         Check(path);
-        return Read(path).Select(record => JsonSerializer.Deserialize(record, type)!);
+        return Read(path).Select(record => form.FromBytes(record, path));
     }
 
     /// <summary>Reads one record at a time, and throws on reaching any damage.</summary>

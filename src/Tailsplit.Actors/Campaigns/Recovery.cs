@@ -47,11 +47,10 @@ internal sealed class Recovery
     public (Ledger Ledger, Manifest Manifest) Load(Problem problem, MethodSettings settings, bool withSnapshots)
     {
         var ledger = new Ledger(problem, Latest.PilotSettings, settings);
-        var hasDesign =
-            Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Json.Default.Design).Single()));
+        var hasDesign = Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Stored.Design).Single()));
         bool AddJobs(string name) => IsSound(name, path =>
             {
-                foreach (var result in Records.Read(path, Json.Default.JobResult))
+                foreach (var result in Records.Read(path, Stored.Job))
                 {
                     ledger.Add(result, needsSaving: false);
                 }

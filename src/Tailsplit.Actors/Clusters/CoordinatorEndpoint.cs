@@ -124,7 +124,9 @@ internal sealed class CoordinatorEndpoint(Run run) : Endpoint(run.Log, run.Traff
 
         Send(
             name,
-            closer is null ? new Briefing(run.Problem.Source, run.Seed, run.Campaign?.Folder, run.Problem.Workspace?.Token) : new Farewell()
+            closer is null
+                ? new Briefing(run.Problem.Spec.Source, run.Seed, run.Campaign?.Folder, run.Problem.Program?.Workspace?.Token)
+                : new Farewell()
         );
     }
 

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text.Json;
 using Tailsplit.Actors.Workers;
 
 namespace Tailsplit.Actors.Clusters;
@@ -22,7 +21,7 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
 
     public void Send(Message message)
     {
-        var bytes = JsonSerializer.SerializeToUtf8Bytes(message, Json.Default.Message);
+        var bytes = Wire.ToBytes(message);
         for (var start = 0; start < bytes.Length; start += Packet.MostBytes)
         {
             var length = Math.Min(Packet.MostBytes, bytes.Length - start);
@@ -69,7 +68,7 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
 
         var whole = arriving;
         arriving = null;
-        return JsonSerializer.Deserialize(whole.WrittenSpan, Json.Default.Message);
+        return Wire.FromBytes(whole.WrittenSpan);
     }
 
     public void Tick()

@@ -114,7 +114,7 @@ internal sealed class WorkerEndpoint(
         try
         {
             var (assignment, name, endpoint) = (new Assignment(Problem.From(briefing.Source), briefing.Seed, briefing.Folder), Me, Self);
-            if (assignment.Problem.IsCostly)
+            if (assignment.Problem.Program is not null)
             {
                 assignment = assignment with
                 {
@@ -122,7 +122,7 @@ internal sealed class WorkerEndpoint(
                 };
             }
 
-            assignment.Problem.Model?.Verify(assignment.Problem);
+            assignment.Problem.Models.Verify();
             node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, threads, endpoint, over)), "node");
             Log.Information("Joined as {Worker:l}, to work on {File:l}.", Shown(Me), briefing.Source.FileName);
             return new Ready(threads);

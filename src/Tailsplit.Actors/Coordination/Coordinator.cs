@@ -154,7 +154,7 @@ internal sealed class Coordinator(
         {
             ledger.Add(result, needsSaving: run.Campaign is not null);
         }
-        else if (run.Problem.IsCostly)
+        else if (run.Scheduling.HasLongSteps)
         {
             throw result.Fault.ToException();
         }
@@ -210,7 +210,7 @@ internal sealed class Coordinator(
             // Spare replicates keep the threads busy in case the estimate of how many are needed rises.
             Want(
                 ledger.Settings.Replicates
-                    ?? Math.Max(tally.Wanted, tally.Count + (run.Problem.IsCostly ? 1 : Math.Max(1, 2 * activity.Threads)))
+                    ?? Math.Max(tally.Wanted, tally.Count + (run.Scheduling.HasLongSteps ? 1 : Math.Max(1, 2 * activity.Threads)))
             );
         }
     }
@@ -270,7 +270,7 @@ internal sealed class Coordinator(
             Timers.StartSingleTimer(
                 nameof(Dispatcher.Halt),
                 new Dispatcher.Halt(),
-                run.Problem.IsCostly || run.Campaign is null ? TimeSpan.Zero : Grace
+                run.Scheduling.KeepsEveryStep || run.Campaign is null ? TimeSpan.Zero : Grace
             );
         }
     }

@@ -36,14 +36,14 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
 
     public void Adopt(Design design)
     {
-        (Design, Tally) = (design, new Tally(problem, settings, design));
-        foreach (var trial in held.Keys.Concat(snapshots.Keys).Where(job => job.Round != JobName.Replicates).ToArray())
+        (Design, Tally) = (design, new Tally(problem.Spec, settings, design));
+        foreach (var trial in held.Keys.Concat(snapshots.Keys).Where(job => !job.IsReplicate).ToArray())
         {
             held.Remove(trial);
             snapshots.Remove(trial);
         }
 
-        unsaved.RemoveAll(result => result.Job.Round != JobName.Replicates);
+        unsaved.RemoveAll(result => !result.Job.IsReplicate);
         Drain();
     }
 
@@ -105,8 +105,7 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
         return Damage.Count == 0 ? result : result with { Warnings = [.. result.Warnings, .. Damage] };
     }
 
-    private bool IsOpen(JobName job) =>
-        !held.ContainsKey(job) && (job.Round == JobName.Replicates ? job.Index >= (Tally?.Count ?? 0) : Design is null);
+    private bool IsOpen(JobName job) => !held.ContainsKey(job) && (job.IsReplicate ? job.Index >= (Tally?.Count ?? 0) : Design is null);
 
     private void Drain()
     {

@@ -1,4 +1,3 @@
-using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
 
 namespace Tailsplit.Actors.Dispatch;

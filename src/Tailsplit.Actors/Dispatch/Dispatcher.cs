@@ -30,7 +30,7 @@ internal sealed class Dispatcher : UntypedActor
         node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, threads, endpoint, run.Over)), "node");
         pool = new WorkerPool((to, body) => (to == name ? node : endpoint).Tell(new Mail(name, to, body)))
         {
-            SendsAhead = !run.Problem.IsCostly,
+            SendsAhead = !run.Scheduling.HasLongSteps,
         };
         pace = new Pace(run);
         wholeJobs = new WholeJobs(pool, pace, results => coordinator.Tell(results));
@@ -73,7 +73,7 @@ internal sealed class Dispatcher : UntypedActor
             case Pause pause:
                 // A costly model's calls are kept one by one, and take too long to wait for.
                 stopping |= pause == Pause.SaveAndStop;
-                attempts.ForEach(attempt => attempt.Ask(pause, atOnce: !run.Problem.IsCostly));
+                attempts.ForEach(attempt => attempt.Ask(pause, atOnce: !run.Scheduling.KeepsEveryStep));
                 break;
             case Halt:
                 CancelUnsaved();

@@ -12,7 +12,6 @@ internal sealed class Pace(Run run)
     private const double LongestWholeSeconds = 2;
     private const double ShortestSharedSeconds = 0.1;
     private const long LargestWholeBytes = 64 << 20;
-    private const int BookBytes = 64;
 
     private Plan? measured;
     private double secondsPerJob;
@@ -21,9 +20,9 @@ internal sealed class Pace(Run run)
     public static int BatchSize(double? secondsEach, int waiting, int threads) =>
         secondsEach is { } seconds ? (int)Math.Max(1, Math.Min(OrderSeconds / Math.Max(seconds, 1e-6), waiting / (2.0 * threads))) : 1;
 
-    public long Bytes(Plan plan) => plan.Particles * (BookBytes + (8L * run.Problem.Columns.Count));
+    public long Bytes(Plan plan) => plan.Particles * Particle.BytesWith(run.Problem.Spec.Columns.Count);
 
-    public int Shards(Plan plan) => Math.Max(1, (int)Math.Ceiling((double)plan.Particles / run.Problem.ShardSize));
+    public int Shards(Plan plan) => Math.Max(1, (int)Math.Ceiling((double)plan.Particles / run.Problem.Models.Budget.ShardSize));
 
     /// <summary>One thread's time for a job, if there is anything to judge by.</summary>
     public double? Seconds(Plan plan) =>
@@ -41,7 +40,7 @@ internal sealed class Pace(Run run)
     public bool ShouldSpread(Plan plan, int waiting, int threads)
     {
         var wouldLeaveThreadsIdle = Shards(plan) > 1 && waiting < threads;
-        return run.Problem.IsCostly
+        return run.Scheduling.HasLongSteps
             || Bytes(plan) > LargestWholeBytes
             || Seconds(plan) switch
             {

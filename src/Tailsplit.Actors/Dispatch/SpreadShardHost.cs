@@ -43,7 +43,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
     private int calls;
 
     /// <summary>An external program's jobs need no snapshots: each of their calls is kept.</summary>
-    private Campaign? SnapshotKeeper => run.Problem.IsCostly ? null : run.Campaign;
+    private Campaign? SnapshotKeeper => run.Scheduling.KeepsEveryStep ? null : run.Campaign;
 
     public async Task<Outcome> RunJobAsync(Plan plan, string? snapshot)
     {
@@ -52,7 +52,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
             await RestoreAsync(snapshot);
         }
 
-        return await name.ToJob(run.Problem, plan, run.Seed).RunAsync(this);
+        return await run.Problem.JobOf(name, plan, run.Seed).RunAsync(this);
     }
 
     public async Task<ShardReport[]> RunAsync(IReadOnlyList<ShardCommand> commands)

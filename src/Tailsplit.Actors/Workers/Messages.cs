@@ -74,18 +74,6 @@ internal sealed record Release(ShardName[] Shards) : Message;
 /// <summary>Cancels an attempt's orders and forgets its shards. With no attempt, it cancels the whole jobs.</summary>
 internal sealed record Drop(int? Attempt) : Message;
 
-/// <summary>A pilot's trial, or a replicate.</summary>
-internal readonly record struct JobName(int Round, int Index)
-{
-    /// <summary>The round that the replicates make up.</summary>
-    public const int Replicates = -1;
-
-    public Job ToJob(Problem problem, Plan plan, long seed) =>
-        Round == Replicates ? Job.Replicate(problem, plan, seed, Index) : Job.Trial(problem, plan, seed, Round, Index);
-
-    public override string ToString() => Round == Replicates ? $"replicate {Index}" : $"trial {Index} of pilot round {Round}";
-}
-
 /// <summary>A job's outcome, or why it has none.</summary>
 internal sealed record JobResult(JobName Job, Outcome? Outcome, Fault? Fault = null);
 

@@ -40,7 +40,7 @@ internal sealed class Worker(Assignment assignment) : UntypedActor
         {
             try
             {
-                return new JobResult(name, name.ToJob(assignment.Problem, order.Plan, assignment.Seed).Run(model, cancellation));
+                return new JobResult(name, assignment.Problem.JobOf(name, order.Plan, assignment.Seed).Run(model, cancellation));
             }
             catch (SimulationException failure) when (!cancellation.IsCancellationRequested)
             {

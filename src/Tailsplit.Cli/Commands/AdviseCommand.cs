@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Tailsplit.Cli.Flags;
 using Tailsplit.Cli.Output;
+using Tailsplit.Composition;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning.Advising;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Commands;
 
@@ -26,14 +26,14 @@ internal static class AdviseCommand
                 using var signals = new StopSignals();
                 var (options, problem) = (where.Read(parsed), file.Load(parsed));
                 var settings = Simulation.Resolve(problem, method.Read(parsed, problem));
-                Advisor.MethodFor(problem, settings);
+                Planner.AdvisedMethod(problem, settings);
                 Advice advice;
                 await using (var progress = new ProgressDisplay(terminal, "Surveying the levels."))
                 {
                     advice = await Simulation.StudyAsync(
                         problem,
                         settings,
-                        trials => Advisor.AdviseAsync(problem, settings, trials),
+                        trials => Planner.AdviseAsync(problem, settings, trials),
                         options,
                         progress,
                         signals.Token
@@ -54,16 +54,7 @@ internal static class AdviseCommand
         {
             string Share(double part, double whole) => FormattableString.Invariant($"{(whole > 0 ? 100 * part / whole : 0):F1}%");
             sheet.Table(
-                [
-                    problem.Kind == EventKind.Static ? "Time" : "Level",
-                    "Survival",
-                    "Splits",
-                    "Shape",
-                    "Position",
-                    "Cost",
-                    "Without",
-                    "Verdict",
-                ],
+                [problem.Spec.Event.IsStatic ? "Time" : "Level", "Survival", "Splits", "Shape", "Position", "Cost", "Without", "Verdict"],
                 advice.Levels.Select(level =>
                     new[]
                     {
@@ -87,7 +78,7 @@ internal static class AdviseCommand
                 .Row(
                     "Probability",
                     $"about {Figures.Number(probability, 2)}"
-                        + $"{(problem.Kind == EventKind.SteadyState ? " that a cycle reaches the target" : "")}"
+                        + $"{(problem.Spec.Event.HasCycles ? " that a cycle reaches the target" : "")}"
                 )
                 .Row(
                     "Variance",

@@ -22,10 +22,10 @@ internal static class CheckCommand
         {
             var problem = file.Load(parsed);
             var outline = Outline.Of(problem, Planner.Resolve(problem, method.Read(parsed, problem)));
-            if (problem.IsCostly)
+            if (problem.Program is { } program)
             {
                 using var signals = new StopSignals();
-                outline.Trial = ProgramTrial.Run(problem, signals.Token);
+                outline.Trial = ProgramTrial.Run(program, signals.Token);
             }
 
             terminal.Print(parsed.GetValue(json) ? outline.ToJson() : outline.ToText(terminal.HasColour), isSafe: true);

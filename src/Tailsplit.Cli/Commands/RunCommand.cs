@@ -49,13 +49,15 @@ internal static class RunCommand
                     .. method.Words(parsed),
                     .. given.Seed is null ? ["--seed", $"{seed}"] : Array.Empty<string>(),
                 ]);
-                var folder = parsed.GetValue(output) is { } chosen ? NewFolder.Accept(chosen) : NewFolder.Claim(problem.Source.FileName);
+                var folder = parsed.GetValue(output) is { } chosen
+                    ? NewFolder.Accept(chosen)
+                    : NewFolder.Claim(problem.Spec.Source.FileName);
                 options = options with { Method = given with { Seed = seed }, Folder = folder, Command = line };
                 try
                 {
                     return await new RunCommandContext(terminal, folder, parsed.GetValue(json))
                     {
-                        Provenance = new Provenance(problem.Source.Text, line),
+                        Provenance = new Provenance(problem.Spec.Source.Text, line),
                     }.RunAsync(progress =>
                         Simulation.RunAsync(problem, options with { Notify = progress.Notify }, progress, signals.Token)
                     );

@@ -23,7 +23,7 @@ internal sealed class MethodFlags
 
     /// <summary>The settings that were given. Their formulas may use the problem's parameters.</summary>
     public MethodSettings Read(ParseResult parsed, Problem? problem = null) =>
-        SettingsReader.ReadFlags(Given(parsed), problem?.Scope ?? new Scope());
+        SettingsReader.ReadFlags(Given(parsed), problem?.Spec.Scope ?? new Scope());
 
     /// <summary>The flags that were given, each followed by its value.</summary>
     public IEnumerable<string> Words(ParseResult parsed) =>

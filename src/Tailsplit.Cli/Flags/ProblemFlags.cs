@@ -43,7 +43,7 @@ internal sealed class ProblemFlags
             }
         }
 
-        return Problem.SourceOf(parsed.GetRequiredValue(file)) with
+        return ProblemSource.Of(parsed.GetRequiredValue(file)) with
         {
             Parameters = parameters.Count > 0 ? parameters : null,
             Importance = parsed.GetValue(importance),

@@ -22,13 +22,13 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
 
     public string ToText(bool hasColour)
     {
-        var (question, timing) = (problem.Event, problem.Timing);
+        var (question, timing) = (problem.Spec.Event, problem.Spec.Timing);
         var sheet = new Sheet(hasColour).Paragraph(problem.Title, Sheet.Tone.Strong).Gap();
-        List(sheet, "Parameters", problem.Parameters.Select(parameter => $"{parameter.Key} = {Value(parameter.Value)}"));
+        List(sheet, "Parameters", problem.Spec.Parameters.Select(parameter => $"{parameter.Key} = {Value(parameter.Value)}"));
         List(
             sheet,
             "Random",
-            problem.Randoms.Select(random =>
+            problem.Spec.Randoms.Select(random =>
                 $"{random.Name}: {Sized(random.Size)}{random.Law}{(random.Score.Fn == Fn.MatMul ? ", correlated" : "")}"
             )
         );
@@ -36,7 +36,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             sheet,
             "State",
             problem
-                .States.Where(_ => problem.Model is null)
+                .Spec.States.Where(_ => problem.Spec.Model is null)
                 .Select(state =>
                     $"{state.Name}: "
                     + $"{Sized(state.Size)}"
@@ -46,8 +46,8 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         );
         sheet.Row(
             "Model",
-            problem.Model is { } model
-                ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Columns), 120)}"
+            problem.Spec.Model is { } model
+                ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Spec.Columns), 120)}"
                 : null
         );
         sheet.Row(
@@ -56,11 +56,11 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
                 ? null
                 : $"{Trial.Calls} calls worked. The first left a state of {Figures.Count(Trial.Bytes, "byte")} and wrote "
                     + $"{Figures.Count(Trial.Rows, "row")}, "
-                    + $"beginning {Diagnosis.List(problem.Columns, Trial.FirstRow)}"
+                    + $"beginning {Diagnosis.List(problem.Spec.Columns, Trial.FirstRow)}"
         );
         sheet.Row(
             "Time",
-            problem.Kind == EventKind.Static
+            problem.Spec.Event.IsStatic
                 ? null
                 : $"steps of {Place.Number(timing.Dt)}"
                     + $"{(timing.Substeps > 1 ? $", each of {Figures.Count(timing.Substeps, "Euler step")}" : "")}"
@@ -78,7 +78,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             }
         );
         sheet.Row("Recurrence", question.Recurrence?.Text);
-        sheet.Row("Observe", Sheet.Shorten(string.Join(", ", problem.Observed.Select(each => each.Name)), 240));
+        sheet.Row("Observe", Sheet.Shorten(string.Join(", ", problem.Spec.Observed.Select(each => each.Name)), 240));
         sheet.Row("Method", $"{Method}{Reason()}", tone: Sheet.Tone.Strong);
         sheet.Row(
             "Stops at",
@@ -98,15 +98,15 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         new JsonObject
         {
             ["title"] = problem.Title,
-            ["kind"] = problem.Event.Question.Kind,
-            ["target"] = problem.Event.Question.Target,
+            ["kind"] = problem.Spec.Event.Question.Kind,
+            ["target"] = problem.Spec.Event.Question.Target,
             ["method"] = Method,
             ["warnings"] = new JsonArray([
                 .. (Trial?.Warnings ?? []).Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message }),
             ]),
-            ["variables"] = new JsonArray([.. problem.Columns.Select(name => JsonValue.Create(name))]),
+            ["variables"] = new JsonArray([.. problem.Spec.Columns.Select(name => JsonValue.Create(name))]),
             ["parameters"] = new JsonObject(
-                problem.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))
+                problem.Spec.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))
             ),
         }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
 
@@ -144,8 +144,8 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
                 + Method switch
                 {
                     "qms" => ": the target is monotone in every variable",
-                    "subset" when Planner.NotMonotoneIn(problem) is { } variable => $": the target is not proved monotone in '{variable}'",
-                    "fixed-effort" when problem.IsCostly => ": it stores the fewest states",
+                    "subset" when problem.Spec.NotMonotoneIn() is { } variable => $": the target is not proved monotone in '{variable}'",
+                    "fixed-effort" when problem.Program is not null => ": it stores the fewest states",
                     _ => "",
                 };
 }

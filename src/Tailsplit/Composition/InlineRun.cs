@@ -14,10 +14,10 @@ internal sealed class InlineRun(Problem problem, long seed, int? vectorBits = nu
     {
         var settings = Planner.Resolve(problem, overrides) with { Seed = seed };
         var design = Planner.DesignAsync(problem, settings, this).GetAwaiter().GetResult();
-        var tally = new Tally(problem, settings, design);
+        var tally = new Tally(problem.Spec, settings, design);
         while (!tally.IsEnough)
         {
-            tally.Add(Run(Job.Replicate(problem, design.Plan!, seed, tally.Count)));
+            tally.Add(Run(problem.JobOf(JobName.Replicate(tally.Count), design.Plan!, seed)));
         }
 
         return tally.ToResult(RunStatus.Done, 0);
@@ -32,7 +32,7 @@ internal sealed class InlineRun(Problem problem, long seed, int? vectorBits = nu
 
     public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
     {
-        var outcomes = plans.Select((plan, trial) => Run(Job.Trial(problem, plan, seed, round, trial))).ToArray();
+        var outcomes = plans.Select((plan, trial) => Run(problem.JobOf(new JobName(round, trial), plan, seed))).ToArray();
         round++;
         return Task.FromResult(outcomes);
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Tailsplit.Engine;
@@ -5,6 +6,8 @@ namespace Tailsplit.Engine;
 /// <summary>A block as bytes, for checkpoints, messages and plans.</summary>
 internal static class BlockCodec
 {
+    private const int BooksAtOnce = 256;
+
     public static byte[] ToBytes(this Block block)
     {
         using var stream = new MemoryStream();
@@ -13,7 +16,7 @@ internal static class BlockCodec
         writer.Write(block.Count);
         writer.Write(block.Payloads is not null);
         writer.Write(block.Lineages is not null);
-        writer.Write(MemoryMarshal.AsBytes(block.Particles));
+        WriteBooks(writer, block.Particles);
         writer.Write(MemoryMarshal.AsBytes(block.States));
         for (var index = 0; index < block.Count; index++)
         {
@@ -37,7 +40,7 @@ internal static class BlockCodec
         var (width, count) = (reader.ReadInt32(), reader.ReadInt32());
         var block = new Block(width, count, reader.ReadBoolean(), reader.ReadBoolean());
         block.Extend(count);
-        reader.ReadExactly(MemoryMarshal.AsBytes(block.Particles));
+        ReadBooks(reader, block.Particles);
         reader.ReadExactly(MemoryMarshal.AsBytes(block.States));
         for (var index = 0; index < count; index++)
         {
@@ -45,7 +48,40 @@ internal static class BlockCodec
             block.Lineages?[index] = ReadLineage(reader, width);
         }
 
-        return block;
+        return reader.BaseStream.Position == bytes.Length
+            ? block
+            : throw new InvalidDataException("A block holds more than its particles.");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void WriteBooks(BinaryWriter writer, ReadOnlySpan<Particle> particles)
+    {
+        Span<PackedParticle> packed = stackalloc PackedParticle[BooksAtOnce];
+        for (var first = 0; first < particles.Length; first += BooksAtOnce)
+        {
+            var count = Math.Min(BooksAtOnce, particles.Length - first);
+            for (var index = 0; index < count; index++)
+            {
+                packed[index] = PackedParticle.Of(particles[first + index]);
+            }
+
+            writer.Write(MemoryMarshal.AsBytes(packed[..count]));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ReadBooks(BinaryReader reader, Span<Particle> particles)
+    {
+        Span<PackedParticle> packed = stackalloc PackedParticle[BooksAtOnce];
+        for (var first = 0; first < particles.Length; first += BooksAtOnce)
+        {
+            var count = Math.Min(BooksAtOnce, particles.Length - first);
+            reader.ReadExactly(MemoryMarshal.AsBytes(packed[..count]));
+            for (var index = 0; index < count; index++)
+            {
+                particles[first + index] = packed[index].Unpack();
+            }
+        }
     }
 
     private static void Write(BinaryWriter writer, byte[]? bytes)

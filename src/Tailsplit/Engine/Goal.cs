@@ -1,18 +1,6 @@
-using System.Text.Json.Serialization;
-
 namespace Tailsplit.Engine;
 
 /// <summary>How far a stage takes each particle. Methods set goals and models reach them, so neither knows the other.</summary>
-[JsonDerivedType(typeof(Begin), "begin")]
-[JsonDerivedType(typeof(Climb), "climb")]
-[JsonDerivedType(typeof(Explore), "explore")]
-[JsonDerivedType(typeof(Replay), "replay")]
-[JsonDerivedType(typeof(Drift), "drift")]
-[JsonDerivedType(typeof(CountCycles), "cruise")]
-[JsonDerivedType(typeof(FinishCycle), "finish-cycle")]
-[JsonDerivedType(typeof(Tilt), "tilt")]
-[JsonDerivedType(typeof(Grow), "grow")]
-[JsonDerivedType(typeof(MarkovMove), "wander")]
 internal abstract record Goal
 {
     /// <summary>For a steady state, the recurrence set is where the score is at most this, unless the problem gives one.</summary>
@@ -26,20 +14,20 @@ internal sealed record Begin : Goal;
 /// <param name="Level">+infinity for the target itself.</param>
 /// <param name="Floors">Falling scores; a path that drops to one goes on with a fixed chance and a weight to match.</param>
 /// <param name="Grid">For a steady state, where to count visits.</param>
-internal sealed record Climb(double Level, double[]? Floors = null, CurveGrid? Grid = null) : Goal
+internal sealed record ReachLevel(double Level, double[]? Floors = null, CurveGrid? Grid = null) : Goal
 {
     public const double RouletteSurvival = 0.25;
 }
 
 /// <summary>Runs to the path's end, and keeps its first state and its highest score.</summary>
 /// <param name="Above">Null for every particle; else only clones run, from their parent's first state strictly above it.</param>
-internal sealed record Explore(double? Above = null) : Goal;
+internal sealed record RunToEnd(double? Above = null) : Goal;
 
 /// <summary>Walks each explored path again, to store the state in which it reached the target.</summary>
-internal sealed record Replay : Goal;
+internal sealed record RewindToTarget : Goal;
 
 /// <summary>Runs with no regard to events, for this many steps and up to <paramref name="Jitter"/> more.</summary>
-internal sealed record Drift(int Steps, int Jitter = 0) : Goal;
+internal sealed record FreeRun(int Steps, int Jitter = 0) : Goal;
 
 /// <summary>
 /// Runs a steady-state chain for a fixed number of steps. Counts: each chain's entries into the recurrence set, summed, and their squares.
@@ -60,4 +48,4 @@ internal sealed record FinishCycle(CurveGrid? Grid = null) : Goal;
 internal sealed record Tilt(int Until, double Strength) : Goal;
 
 /// <summary>Adds the gamma-process increments between two times, and scores 0 if the event still holds, else -1.</summary>
-internal sealed record Grow(double From, double To) : Goal;
+internal sealed record AddIncrements(double From, double To) : Goal;

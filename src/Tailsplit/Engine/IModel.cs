@@ -3,22 +3,26 @@ using Tailsplit.Numerics;
 namespace Tailsplit.Engine;
 
 /// <summary>What a particle is and how it advances. An instance serves one thread at a time.</summary>
-internal interface IModel : IDisposable
+internal interface IModel : IParticleReader
+{
+    /// <summary>Takes every particle to the goal. Particle <c>i</c> draws from <c>key.Child(i)</c>.</summary>
+    /// <exception cref="SimulationException">The model gave no number, crashed, or never ended.</exception>
+    Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation);
+
+    /// <summary>Every particle in the user's own terms.</summary>
+    IReadOnlyList<EventDraw> Describe(Block block);
+}
+
+/// <summary>What a model's stored states are made of.</summary>
+internal interface IParticleReader : IDisposable
 {
     /// <summary>The numbers in one state.</summary>
     int Width { get; }
 
     bool HasPayloads { get; }
 
-    /// <summary>Takes every particle to the goal. Particle <c>i</c> draws from <c>key.Child(i)</c>.</summary>
-    /// <exception cref="SimulationException">The model gave no number, crashed, or never ended.</exception>
-    Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation);
-
     /// <summary>The <c>[observe]</c> values of every particle, in rows.</summary>
     double[] Observe(Block block);
-
-    /// <summary>Every particle in the user's own terms.</summary>
-    IReadOnlyList<EventDraw> Describe(Block block);
 }
 
 /// <summary>What a model spent and saw on the way to a goal.</summary>
@@ -37,4 +41,8 @@ internal sealed record Work(long Steps, double[]? Visits = null, double[]? Count
 /// <param name="Path">The way there, if the particle was traced.</param>
 internal sealed record EventDraw(double? Time, double[] Values, double[]? NormalScores = null, PathDraw? Path = null);
 
-internal sealed record PathDraw(double[] Times, double[][] Values, double[] Measure, string? RestartFolder = null);
+internal sealed record PathDraw(double[] Times, double[][] Values, double[] Measure, string? RestartFolder = null)
+{
+    /// <summary>A plot shows no more.</summary>
+    public const int MostPoints = 400;
+}

@@ -4,7 +4,7 @@ namespace Tailsplit.Engine;
 internal interface ITrials
 {
     /// <summary>
-    /// Runs the next round, numbered from 0: plan <c>i</c> as <see cref="Job.Trial"/> <c>i</c>, in parallel where that is possible.
+    /// Runs the next round, numbered from 0: plan <c>i</c> as trial <c>i</c>, in parallel where that is possible.
     /// </summary>
     Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans);
 }

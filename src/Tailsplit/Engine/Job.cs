@@ -1,47 +1,52 @@
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Engine;
 
 /// <summary>One replicate or pilot trial. The same job gives the same outcome wherever it runs.</summary>
-internal sealed record Job(Plan Plan, StreamKey Key, Recording Recording)
+internal sealed record Job(JobName Name, Plan Plan, StreamKey Key, Recording Recording, IModelFactory Models)
 {
+    /// <summary>Only the first replicates sample the event, and fewer still with paths, so that a result stays small.</summary>
     private const int SampledReplicates = 32;
     private const int TracedReplicates = 4;
+
+    /// <summary>Lineages would double the memory of a larger population.</summary>
     private const int MostTracedParticles = 200_000;
 
-    /// <summary>Where an external program keeps this job's states: the workspace, and the job's folder in it.</summary>
-    public Workspace? Workspace { get; init; }
+    /// <summary>A replicate's sample holds about this many numbers, in at most so many states or paths.</summary>
+    private const int SampledNumbers = 2048;
+    private const int MostStates = 32;
+    private const int MostPaths = 6;
 
-    public string Name { get; init; } = "";
-
-    public static string NameOf(int replicate) => FormattableString.Invariant($"replicate-{replicate}");
-
-    public static Job Trial(Problem problem, Plan plan, long seed, int round, int trial) =>
-        new(plan, StreamKey.ForPilot(seed, round, trial), new Recording(problem.ShardSize, plan.Grid))
-        {
-            Workspace = problem.Workspace,
-            Name = problem.IsCostly ? FormattableString.Invariant($"{Workspace.Trial}{round}-{trial}") : "",
-        };
-
-    public static Job Replicate(Problem problem, Plan plan, long seed, int index)
+    public static Job Of(JobName name, Plan plan, long seed, ProblemSpec problem, IModelFactory models)
     {
-        var traced = problem.Kind != EventKind.Static && index < TracedReplicates && plan.Particles <= MostTracedParticles;
-        var draws = index >= SampledReplicates ? 0 : Math.Clamp(2048 / problem.Columns.Count, 2, traced ? 6 : 32);
-        return new(
-            plan,
-            StreamKey.ForReplicate(seed, index),
-            new Recording(problem.ShardSize, plan.Grid, problem.Observed.Count, draws, traced)
-        )
+        var recording = new Recording(models.Budget.ShardSize, plan.Grid);
+        if (!name.IsReplicate)
         {
-            Workspace = problem.Workspace,
-            Name = problem.IsCostly ? NameOf(index) : "",
-        };
+            return new(name, plan, StreamKey.ForPilot(seed, name.Round, name.Index), recording, models);
+        }
+
+        var traced = !problem.Event.IsStatic && name.Index < TracedReplicates && plan.Particles <= MostTracedParticles;
+        var draws =
+            name.Index >= SampledReplicates ? 0 : Math.Clamp(SampledNumbers / problem.Columns.Count, 2, traced ? MostPaths : MostStates);
+        return new(
+            name,
+            plan,
+            StreamKey.ForReplicate(seed, name.Index),
+            recording with
+            {
+                Observed = problem.Observed.Count,
+                Draws = draws,
+                Traced = traced,
+            },
+            models
+        );
     }
 
-    public Task<Outcome> RunAsync(IShardHost host) =>
-        Name.Length == 0 ? Plan.RunAsync(new Population(host, Key, Recording)) : new StoredJob(this, Workspace, host).RunAsync();
+    public Task<Outcome> RunAsync(IShardHost host) => Models.RunAsync(this, host);
+
+    /// <summary>Runs the plan alone, with none of the model's housekeeping.</summary>
+    public Task<Outcome> RunPlanAsync(IShardHost host) => Plan.RunAsync(new Population(host, Key, Recording));
 
     /// <summary>Runs the whole job on this thread.</summary>
     public Outcome Run(IModel model, CancellationToken cancellation)
@@ -49,4 +54,17 @@ internal sealed record Job(Plan Plan, StreamKey Key, Recording Recording)
         using var host = new InlineShardHost(model, cancellation);
         return RunAsync(host).GetAwaiter().GetResult();
     }
+}
+
+/// <summary>A pilot's trial, or a replicate.</summary>
+internal readonly record struct JobName(int Round, int Index)
+{
+    /// <summary>The round that the replicates make up.</summary>
+    public const int Replicates = -1;
+
+    public bool IsReplicate => Round == Replicates;
+
+    public static JobName Replicate(int index) => new(Replicates, index);
+
+    public override string ToString() => IsReplicate ? $"replicate {Index}" : $"trial {Index} of pilot round {Round}";
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tailsplit.Engine;
 
 /// <summary>The books kept on one particle. Its state lies beside it, in the block.</summary>
@@ -32,10 +34,22 @@ internal struct Particle
 
     public Marks Marks;
 
-    /// <summary>Which failure region a <c>subset</c> particle explores.</summary>
-    public byte Region;
+    /// <summary>The memory that a particle takes with a state of this many numbers.</summary>
+    public static long BytesWith(int width) => Unsafe.SizeOf<Particle>() + ((long)sizeof(double) * width);
 
     public readonly bool Is(Marks marks) => (Marks & marks) != 0;
+
+    /// <summary>Keeps the books of a state that has just been stored.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Arrive(int step, double score, double peak, Marks verdict, bool outside)
+    {
+        (Step, Peak) = (step, peak);
+        Score =
+            verdict == Marks.Hit ? double.PositiveInfinity
+            : verdict == Marks.Ended ? double.NegativeInfinity
+            : score;
+        Marks = (Marks & Marks.Clone) | verdict | (outside ? Marks.Outside : Marks.None);
+    }
 }
 
 [Flags]

@@ -67,7 +67,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     public Task<ShardReport> CullAsync(Cull cull) => AdvanceAsync(null, cull);
 
     /// <summary>Runs trials until enough succeed, from the survivors or, at first, from new starts. They share one shard.</summary>
-    public async Task<ShardReport> RunUntilAsync(int successes, Climb goal, long mostTrials, int stepCost)
+    public async Task<ShardReport> RunUntilAsync(int successes, ReachLevel goal, long mostTrials, int stepCost)
     {
         if (shardCount > 1)
         {

@@ -10,7 +10,7 @@ namespace Tailsplit.Engine;
 /// <param name="MostTrials">Where to give up, with fewer successes.</param>
 /// <param name="Fresh">Launches each trial anew; if null, its parent is drawn from the shard's survivors.</param>
 /// <param name="StepCost">Model steps in one observed step.</param>
-internal sealed record RunUntil(int Successes, Climb Goal, Cull Cull, StreamKey Key, long MostTrials, Launch? Fresh, int StepCost)
+internal sealed record RunUntil(int Successes, ReachLevel Goal, Cull Cull, StreamKey Key, long MostTrials, Launch? Fresh, int StepCost)
     : ShardCommand
 {
     private const int LargestBatch = 1 << 14;

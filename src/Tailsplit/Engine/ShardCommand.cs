@@ -1,19 +1,8 @@
-using System.Text.Json.Serialization;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Engine;
 
 /// <summary>One step of work on one shard. Its effect depends on the command and the shard alone.</summary>
-[JsonDerivedType(typeof(Launch), "launch")]
-[JsonDerivedType(typeof(Advance), "advance")]
-[JsonDerivedType(typeof(RunUntil), "run-until")]
-[JsonDerivedType(typeof(CountScores), "count-scores")]
-[JsonDerivedType(typeof(PickScores), "pick-scores")]
-[JsonDerivedType(typeof(Pull), "pull")]
-[JsonDerivedType(typeof(Summarise), "harvest")]
-[JsonDerivedType(typeof(Methods.Static.Subset.SubsetSurvey), "subset-survey")]
-[JsonDerivedType(typeof(StoredCommand), "housed")]
 internal abstract record ShardCommand
 {
     /// <summary>Runs the command. A shard that does not exist yet is an empty block.</summary>

@@ -5,7 +5,7 @@ using Tailsplit.Specification;
 namespace Tailsplit.Estimation;
 
 /// <summary>The tail curve over the replicates, with return periods where the starts are stationary.</summary>
-internal sealed class CurveTally(Problem problem, Plan? plan)
+internal sealed class CurveTally(ProblemSpec problem, Plan? plan)
 {
     private const double LargestError = 0.25;
 
@@ -79,7 +79,7 @@ internal sealed class CurveTally(Problem problem, Plan? plan)
 
     private double? Period(double probability)
     {
-        var period = problem.Event.Question.Horizon / (problem.Kind == EventKind.TimeAverage ? probability : -Portable.Log1p(-probability));
+        var period = problem.Event.Question.Horizon / (problem.Event.IsAveraged ? probability : -Portable.Log1p(-probability));
         return problem.StartsStationary && period is > 0 and < double.PositiveInfinity ? period : null;
     }
 }

@@ -1,10 +1,11 @@
 using Tailsplit.Engine;
 using Tailsplit.Numerics;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Estimation;
 
 /// <summary>What the event looks like: observed means, a sample and the inputs' shifts. Each replicate counts by its probability.</summary>
-internal sealed class EventTally(Problem problem)
+internal sealed class EventTally(ProblemSpec problem)
 {
     private readonly List<(int Replicate, double Weight, EventDraw Draw)> draws = [];
     private readonly RatioSums[] sums = [.. problem.Observed.Select(_ => new RatioSums())];

@@ -1,25 +1,6 @@
 using System.Text.Json.Serialization;
-using Tailsplit.Specification;
 
 namespace Tailsplit;
-
-/// <summary>The question that a result answers, in the problem file's words.</summary>
-/// <param name="Kind"><c>static</c>, <c>hit</c>, <c>steady-state</c> or <c>time-average</c>.</param>
-/// <param name="Target">The rare condition.</param>
-/// <param name="Stop">The condition that ends a path.</param>
-/// <param name="Horizon">The time limit.</param>
-/// <param name="Measure">The side of the target that the curve's thresholds apply to.</param>
-/// <param name="Comparison">How the measure is compared with a threshold, such as <c>&gt;=</c>.</param>
-/// <param name="Threshold">The target's own threshold.</param>
-public sealed record Question(
-    string Kind,
-    string Target,
-    string? Stop,
-    double? Horizon,
-    string? Measure,
-    string? Comparison,
-    double? Threshold
-);
 
 /// <summary>A mean and its 95% interval.</summary>
 /// <param name="Estimate">The mean.</param>
@@ -44,11 +25,6 @@ public sealed record CurvePoint(
     double? ReturnPeriod,
     Interval? ReturnPeriodInterval
 );
-
-/// <summary>A reason to doubt the estimate.</summary>
-/// <param name="Code">A stable name for scripts.</param>
-/// <param name="Message">What was seen and what to change.</param>
-public sealed record Warning(string Code, string Message);
 
 /// <summary>The cost of plain Monte Carlo over the cost of this run, in model steps, at equal precision.</summary>
 /// <param name="Factor">The ratio.</param>

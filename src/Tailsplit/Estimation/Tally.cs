@@ -1,12 +1,11 @@
 using Tailsplit.Engine;
-using Tailsplit.Methods.Tuning;
 using Tailsplit.Numerics;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Estimation;
 
 /// <summary>Reads replicates in index order, says when there are enough, and makes the result.</summary>
-internal sealed class Tally(Problem problem, MethodSettings settings, Design design)
+internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design design)
 {
     /// <summary>With fewer, the observed error is too rough to stop on.</summary>
     public const int FewestReplicates = 32;
@@ -102,7 +101,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
                 Message =
                     status != RunStatus.Done
                         ? null
-                        : design.Message ?? $"{PilotContext.HowFar(problem, furthest!)} More particles may reach it.",
+                        : design.Message ?? $"{NotReached.HowFar(problem, furthest!)} More particles may reach it.",
             };
         }
 
@@ -121,7 +120,7 @@ internal sealed class Tally(Problem problem, MethodSettings settings, Design des
             Curve = curve.ToPoints(estimate, bar?.Interval),
             Warnings = [.. design.Warnings, .. evidence.Warnings(bar, status == RunStatus.Done)],
         };
-        return curve.Answer(design.Plan.Annotate(result, problem, notes));
+        return curve.Answer(design.Plan is IAnnotator annotator ? annotator.Annotate(result, problem, notes) : result);
     }
 
     private Saving? Saving(double estimate, double? error) =>

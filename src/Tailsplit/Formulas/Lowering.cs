@@ -11,6 +11,10 @@ internal readonly record struct Truth(LaneOperation Holds, LaneOperation Fails)
     public LaneOperation AsNumber => LaneOperation.Select(Holds, 1, LaneOperation.Select(Fails, 0, double.NaN));
 
     public Truth Negated => new(Fails, Holds);
+
+    public (LaneOperation Holds, LaneOperation Fails) Masks => (Holds, Fails);
+
+    public static Truth Of((LaneOperation Holds, LaneOperation Fails) masks) => new(masks.Holds, masks.Fails);
 }
 
 /// <summary>Turns terms into lane operations.</summary>

@@ -24,6 +24,8 @@ internal interface ILane<T>
 
     static abstract T operator ^(T left, T right);
 
+    static abstract T operator ~(T bits);
+
     static abstract T operator <<(T bits, int count);
 
     static abstract T operator >>(T bits, int count);
@@ -40,6 +42,8 @@ internal interface ILane<T>
     static abstract T Lower(T first, T second);
 
     static abstract T Less(T left, T right);
+
+    static abstract T LessOrEqual(T left, T right);
 
     static abstract T Equal(T left, T right);
 

@@ -3,6 +3,9 @@ namespace Tailsplit.Numerics;
 /// <summary>One lane, computed at once.</summary>
 internal readonly record struct Scalar(double Value) : ILane<Scalar>
 {
+    /// <summary>Whether a mask is set.</summary>
+    public bool IsSet => Bits != 0;
+
     private ulong Bits => BitConverter.DoubleToUInt64Bits(Value);
 
     public static implicit operator Scalar(double value) => new(value);
@@ -21,6 +24,8 @@ internal readonly record struct Scalar(double Value) : ILane<Scalar>
 
     public static Scalar operator ^(Scalar left, Scalar right) => From(left.Bits ^ right.Bits);
 
+    public static Scalar operator ~(Scalar bits) => From(~bits.Bits);
+
     public static Scalar operator <<(Scalar bits, int count) => From(bits.Bits << count);
 
     public static Scalar operator >>(Scalar bits, int count) => From(bits.Bits >> count);
@@ -36,6 +41,8 @@ internal readonly record struct Scalar(double Value) : ILane<Scalar>
     public static Scalar Lower(Scalar first, Scalar second) => first.Value < second.Value ? first : second;
 
     public static Scalar Less(Scalar left, Scalar right) => Mask(left.Value < right.Value);
+
+    public static Scalar LessOrEqual(Scalar left, Scalar right) => Mask(left.Value <= right.Value);
 
     public static Scalar Equal(Scalar left, Scalar right) => Mask(left.Value == right.Value);
 

@@ -33,6 +33,8 @@ internal sealed record Measure(Term Value, double Threshold, int Sign, bool Stri
     /// <summary>The turned quantity as a formula.</summary>
     public string Formula => Sign > 0 ? Text : $"-({Text})";
 
+    public bool IsPassedBy(double value) => Strict ? value > Threshold : value >= Threshold;
+
     public Term Condition => Term.Apply(Strict ? Fn.Greater : Fn.GreaterOrEqual, Value, Threshold);
 
     public static Measure? Of(Term target, Formula formula)
@@ -77,6 +79,23 @@ internal sealed record Event(EventKind Kind, Term Target, Measure? Measure, Ques
 
     /// <summary>Where the importance was given, in the file or by flag.</summary>
     public Place? ImportancePlace { get; init; }
+
+    public bool IsStatic => Kind == EventKind.Static;
+
+    /// <summary>Whether paths are cut into cycles, each weighed by its time in the target.</summary>
+    public bool HasCycles => Kind == EventKind.SteadyState;
+
+    /// <summary>Whether the target is tested on the measure's mean up to the horizon.</summary>
+    public bool IsAveraged => Kind == EventKind.TimeAverage;
+
+    /// <summary>This event with its target at another value of the turned measure.</summary>
+    public Event At(double threshold)
+    {
+        var measure = Measure! with { Threshold = threshold };
+        var shown = measure.Sign * threshold;
+        var question = Question with { Target = $"{measure.Text} {measure.Comparison} {Place.Number(shown)}", Threshold = shown };
+        return this with { Target = measure.Condition, Measure = measure, Question = question };
+    }
 
     /// <summary>An error that points at one of the table's keys.</summary>
     public ProblemException Error(string key, string cause) => (Table[key] ?? Table).Place.Error(cause);

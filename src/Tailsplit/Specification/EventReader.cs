@@ -41,12 +41,6 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
             );
         }
 
-        if (source.Threshold is { } threshold)
-        {
-            measure = measure! with { Threshold = measure.Sign * threshold };
-            (target, targetText) = (measure.Condition, $"{measure.Text} {measure.Comparison} {Place.Number(threshold)}");
-        }
-
         var stop = table["stop"] is { } stopEntry ? Condition(stopEntry, "stop") : default((Term Value, string Text)?);
         var steps = table["horizon"] is { } horizon ? timing!.StepsOf(horizon, scope) : default(int?);
         if (steps is null && (kind == EventKind.TimeAverage || (kind == EventKind.Hit && stop is null)))
@@ -73,6 +67,7 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
             HorizonSteps = steps,
             Recurrence = table["recurrence"] is { } recurrence ? Condition(recurrence, "recurrence") : null,
         };
+        found = source.Threshold is { } threshold ? found.At(measure!.Sign * threshold) : found;
         return WithImportance(found, source.Importance is { } flag ? TextEntry.From("--importance", flag) : table["importance"]);
     }
 

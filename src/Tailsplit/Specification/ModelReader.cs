@@ -1,6 +1,4 @@
 using Tailsplit.Formulas;
-using Tailsplit.Models;
-using Tailsplit.Models.Plugin;
 using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Specification;
@@ -11,7 +9,7 @@ internal static class ModelReader
     private const int MostOutputs = 10_000;
 
     /// <summary>Declares the model's outputs in the scope; null if the problem has no model.</summary>
-    public static OwnModel? Read(Table root, ProblemSource source, Scope scope)
+    public static ModelSpec? Read(Table root, ProblemSource source, Scope scope, IPluginInspector plugins)
     {
         var table = root["model"]?.AsTable("[model]");
         if (table is null && source.Model is null)
@@ -20,11 +18,11 @@ internal static class ModelReader
         }
 
         RefuseFormulaKeys(root);
-        OwnModel model = (source.Model, table) switch
+        ModelSpec model = (source.Model, table) switch
         {
-            ({ } type, null) => new Plugin(PluginLoader.Find(type, root.Place), root.Place),
+            ({ } type, null) => plugins.Open(type, root.Place),
             ({ }, _) => throw table.Place.Error("the model is given in code, so [model] cannot stand here too."),
-            _ when table!["assembly"] is { } assembly => ReadPlugin(table, assembly, source),
+            _ when table!["assembly"] is { } assembly => ReadPlugin(table, assembly, source, plugins),
             _ when table["command"] is not null => ProgramReader.Read(table, source, scope),
             _ => throw table
                 .Allow("[model]", "command", "start", "outputs", "keep", "timeout", "retries", "assembly", "type")
@@ -44,27 +42,17 @@ internal static class ModelReader
         return model;
     }
 
-    /// <summary>The outputs as variables with no formulas. An external program's first values are not known, and stand as 0.</summary>
-    public static List<StateVariable> Variables(OwnModel model, IReadOnlyDictionary<string, Term> parameters, Timing timing) =>
-        Variables(model, (model as Plugin)?.FirstOutputs(new ModelContext(parameters, timing.Dt)) ?? new double[model.Outputs.Count]);
-
-    public static List<StateVariable> Variables(OwnModel model, double[] usual) =>
-        [.. model.Outputs.Select((name, index) => new StateVariable(name, index, 0, usual[index], null, null, null))];
-
     /// <summary>A path from the problem file's folder.</summary>
     public static string PathOf(Entry entry, string what, ProblemSource source) =>
         entry.AsText(what) is var text && text.Trim().Length > 0 && !text.Contains('\0')
             ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, source.Directory))
             : throw entry.Place.Error($"{what} must be a path.");
 
-    private static Plugin ReadPlugin(Table table, Entry assembly, ProblemSource source)
+    private static PluginSpec ReadPlugin(Table table, Entry assembly, ProblemSource source, IPluginInspector plugins)
     {
         table.Allow("a [model] with an assembly", "assembly", "type");
         var type = table["type"];
-        return new Plugin(
-            PluginLoader.Find(PathOf(assembly, "assembly", source), assembly.Place, type?.AsText("type").Trim(), (type ?? assembly).Place),
-            assembly.Place
-        );
+        return plugins.Open(PathOf(assembly, "assembly", source), assembly.Place, type?.AsText("type").Trim(), (type ?? assembly).Place);
     }
 
     private static void RefuseFormulaKeys(Table root)

@@ -1,11 +1,10 @@
 using Tailsplit.Formulas;
-using Tailsplit.Models.Plugin;
 using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Specification;
 
 /// <summary>Reads a problem file's tables into a checked problem.</summary>
-internal sealed class ProblemReader(ProblemSource source)
+internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugins)
 {
     private const int MostNumbers = 100_000;
     private const string RandomExample = """{ distribution = "normal", mean = 0, sd = 1 }""";
@@ -20,9 +19,9 @@ internal sealed class ProblemReader(ProblemSource source)
     private int sources;
     private int stateWidth;
 
-    public Problem Read()
+    public ProblemSpec Read()
     {
-        var model = ModelReader.Read(root, source, scope);
+        var model = ModelReader.Read(root, source, scope, plugins);
         var isProcess = model is not null || Section("state") is not null;
         if (!isProcess && root.Find("process") is { } process)
         {
@@ -41,7 +40,7 @@ internal sealed class ProblemReader(ProblemSource source)
 
         var parameters = Members("parameters").ToDictionary(member => member.Key, Resolve);
         var states = model is not null
-            ? ModelReader.Variables(model, parameters, timing!)
+            ? model.Variables(FirstOutputs(model, parameters, timing!))
             : leaves
                 .Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope))
                 .OrderBy(state => state.Offset)
@@ -62,7 +61,7 @@ internal sealed class ProblemReader(ProblemSource source)
         var method = Section("method") ?? new Table(root.Place);
         var settings = SettingsReader.Read(method, scope);
         scope.EndReading();
-        return new Problem(source with { PluginBuild = source.PluginBuild ?? (model as Plugin)?.Build }, scope, found)
+        return new ProblemSpec(source with { PluginBuild = source.PluginBuild ?? (model as PluginSpec)?.Build }, scope, found)
         {
             Title = root["title"]?.AsText("title"),
             Settings = settings,
@@ -98,6 +97,10 @@ internal sealed class ProblemReader(ProblemSource source)
             );
         }
     }
+
+    /// <summary>An external program's are not known until it has run, and stand as 0.</summary>
+    private double[] FirstOutputs(ModelSpec model, Dictionary<string, Term> parameters, Timing timing) =>
+        model is PluginSpec plugin ? plugins.FirstOutputs(plugin, parameters, timing.Dt) : new double[model.Outputs.Count];
 
     private Table? Section(string name) => root[name]?.AsTable($"[{name}]");
 

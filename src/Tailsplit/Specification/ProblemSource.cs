@@ -1,3 +1,5 @@
+using Tailsplit.Specification.Toml;
+
 namespace Tailsplit.Specification;
 
 /// <summary>Everything that a problem is read from. It is what campaigns keep and workers are sent.</summary>
@@ -6,6 +8,8 @@ namespace Tailsplit.Specification;
 /// <param name="Directory">Its folder, as an absolute path; a model's files are found from there.</param>
 internal sealed record ProblemSource(string Text, string FileName, string Directory)
 {
+    public static ProblemSource Of(string path) => new(TextFile.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+
     /// <summary>Formulas that replace parameters, by name.</summary>
     public IReadOnlyDictionary<string, string>? Parameters { get; init; }
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Specification;
@@ -12,7 +11,7 @@ internal static partial class ProgramReader
     private const int UsualRetries = 2;
     private static readonly string[] Placeholders = ["seed", "time", "dt", "branched", "problem_dir"];
 
-    public static ExternalProgram Read(Table table, ProblemSource source, Scope scope)
+    public static ProgramSpec Read(Table table, ProblemSource source, Scope scope)
     {
         table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "timeout", "retries");
         var command =
@@ -20,7 +19,7 @@ internal static partial class ProgramReader
             ?? throw table["command"]!.Place.Error(
                 "the command must be a list of arguments, never a shell line: write [\"./model.sh\", \"{seed}\"]."
             );
-        return new ExternalProgram(
+        return new ProgramSpec(
             source.Directory,
             [.. Items(command, "command").Select(Argument)],
             [.. Items(table.Require("outputs", "[model]"), "outputs").Select(name => name.AsText("an output's name").Trim())]

@@ -99,7 +99,7 @@ internal static class Growth
             .CreateModel(new Scoring());
         using var block = new Block(model.Width, 0);
         new Launch(0, 1, new Begin(), Cull.None, new StreamKey(1), Traced: false).Run(model, block, CancellationToken.None);
-        model.Advance(block, new Explore(), new StreamKey(2), CancellationToken.None);
+        model.Advance(block, new RunToEnd(), new StreamKey(2), CancellationToken.None);
         return clock.Elapsed.TotalSeconds;
     }
 }

@@ -180,7 +180,7 @@ internal static class Validate
     {
         using var run = new InlineRun(
             problem,
-            $"{problem.Source.Text}{problem.Event.Question.Threshold}{flags}".Aggregate(0L, (seed, letter) =>
+            $"{problem.Spec.Source.Text}{problem.Spec.Event.Question.Threshold}{flags}".Aggregate(0L, (seed, letter) =>
                 ((31 * seed) + letter) % 1_000_003
             )
         );

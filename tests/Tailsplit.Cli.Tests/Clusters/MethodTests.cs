@@ -1,4 +1,4 @@
-using Tailsplit.Actors.Workers;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Cli.Tests.Clusters;
 

@@ -101,7 +101,7 @@ public class ObserveAndCurveTests
     [Fact]
     public void AReplicateCountsByItsProbability()
     {
-        var tally = new EventTally(Problem.Parse(Known.Of("subset union").Text));
+        var tally = new EventTally(Problem.Parse(Known.Of("subset union").Text).Spec);
         Outcome Saw(double value) =>
             new()
             {

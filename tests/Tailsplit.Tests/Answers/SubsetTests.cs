@@ -1,5 +1,6 @@
 using CsCheck;
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
 using Tailsplit.Tests.Estimators;
@@ -108,8 +109,8 @@ public class SubsetTests
         var problem = Solved.Normals(3, target, 0).Load();
         var scoring = new Scoring(Subset: SubsetScore.Branches);
         using var model = (SubsetModel)problem.CreateModel(scoring);
-        var goal = new Branches(problem, scoring).Goal;
-        Tailsplit.Models.Formula.Reading Read(int branch, double[] at) =>
+        var goal = new Branches(problem.Spec, scoring).Goal;
+        Tailsplit.Engine.Static.Reading Read(int branch, double[] at) =>
             model.Read(new Cell(branch, -1, []), 1, (_, point) => at.CopyTo(point, 0), default)[0];
 
         Assert.True(model.BranchCount > 1);

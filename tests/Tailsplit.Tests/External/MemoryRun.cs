@@ -41,15 +41,16 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
     {
         var settings = Planner.Resolve(problem, overrides) with { Seed = 1 };
         var design = Planner.DesignAsync(problem, settings, this).GetAwaiter().GetResult();
-        var tally = new Tally(problem, settings, design);
+        var tally = new Tally(problem.Spec, settings, design);
         var pilots = states.ToArray();
         while (!tally.IsEnough)
         {
-            tally.Add(Run(Job.Replicate(problem, design.Plan!, 1, tally.Count)));
+            tally.Add(Run(problem.JobOf(JobName.Replicate(tally.Count), design.Plan!, 1)));
             records.Clear();
             states.Clear();
-            Array.ForEach(problem.Kind == EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0], state =>
-                states[state.Key] = state.Value
+            Array.ForEach(
+                problem.Spec.Kind == EventKind.SteadyState ? [.. pilots.Where(state => state.Key.Stage <= 2)] : pilots[..0],
+                state => states[state.Key] = state.Value
             );
         }
 
@@ -59,7 +60,7 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
     public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
     {
         var number = round++;
-        return Task.FromResult<Outcome[]>([.. plans.Select((plan, trial) => Run(Job.Trial(problem, plan, 1, number, trial)))]);
+        return Task.FromResult<Outcome[]>([.. plans.Select((plan, trial) => Run(problem.JobOf(new JobName(number, trial), plan, 1)))]);
     }
 
     public CallRecord Make(Call call, CancellationToken cancellation)
@@ -83,7 +84,7 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
         var scoring = job.Plan.Scoring;
         return job.Run(
             models.GetValueOrDefault(scoring)
-                ?? (models[scoring] = new ExternalModel(problem, new RowReader(problem, scoring, new Frame()), this)),
+                ?? (models[scoring] = (problem.Program! with { Substitute = this }).Create(problem.Spec, scoring, new Frame())),
             CancellationToken.None
         );
     }

@@ -38,22 +38,22 @@ public sealed class ProgramSetupTests : IDisposable
     [InlineData("90", 90)]
     [InlineData("'60 * 2'", 120)]
     public void ATimeoutIsATimeOrSeconds(string text, double seconds) =>
-        Assert.Equal(seconds, ((ExternalProgram)Load($"command = ['sh']\ntimeout = {text}").Model!).Timeout!.Value.TotalSeconds);
+        Assert.Equal(seconds, Load($"command = ['sh']\ntimeout = {text}").Program!.Program.Spec.Timeout!.Value.TotalSeconds);
 
     [Fact]
     public void AScriptIsFoundBesideTheProblemButADataFileIsNot()
     {
         model.Write("state.txt", "");
-        var command = ((ExternalProgram)Load("command = ['sh', 'ou model.sh', 'state.txt', 4]").Model!).Command;
+        var command = Load("command = ['sh', 'ou model.sh', 'state.txt', 4]").Program!.Program.Command;
         Assert.Equal([model.PathOf("ou model.sh"), "state.txt", "4"], command.Skip(1));
     }
 
     [Fact]
     public void ReturnPeriodsNeedSeveralStartsOrABurnIn()
     {
-        Assert.False(Load("command = ['sh']\nstart = 'a'").StartsStationary);
-        Assert.True(Load("command = ['sh']\nstart = ['a', 'b']").StartsStationary);
-        Assert.True(Load("command = ['sh']\n[process]\nburn_in = 3").StartsStationary);
+        Assert.False(Load("command = ['sh']\nstart = 'a'").Spec.StartsStationary);
+        Assert.True(Load("command = ['sh']\nstart = ['a', 'b']").Spec.StartsStationary);
+        Assert.True(Load("command = ['sh']\n[process]\nburn_in = 3").Spec.StartsStationary);
     }
 
     [Theory]
@@ -64,7 +64,10 @@ public sealed class ProgramSetupTests : IDisposable
     public void TrialCallsFindWhatWouldSpoilARun(string before, string? code)
     {
         model.Before = before;
-        var trial = ProgramTrial.Run(Problem.Load(model.Problem("target = 'x >= 2'\nhorizon = 3")), TestContext.Current.CancellationToken);
+        var trial = ProgramTrial.Run(
+            Problem.Load(model.Problem("target = 'x >= 2'\nhorizon = 3")).Program!,
+            TestContext.Current.CancellationToken
+        );
         Assert.Equal(code, trial.Warnings.SingleOrDefault()?.Code);
     }
 
@@ -87,7 +90,7 @@ public sealed class ProgramSetupTests : IDisposable
                 + "'{problem_dir}']\nstart = 'spin up'\nkeep = ['ocean']\n"
                 + "[process]\ndt = 0.1\nburn_in = 0.3\n[parameters]\nGain = '5 / 2'"
         );
-        ProgramTrial.Run(problem, TestContext.Current.CancellationToken);
+        ProgramTrial.Run(problem.Program!, TestContext.Current.CancellationToken);
         Assert.Equal(["-0.3 -0.3 0.1 0.1 1 1 2.5 cold", "-0.2 -0.2 0.1 0.1 0 0 2.5 warm"], model.Calls.Distinct());
         Assert.Equal("cold\n", File.ReadAllText(model.PathOf("shared")));
     }

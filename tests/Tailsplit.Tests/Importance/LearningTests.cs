@@ -108,7 +108,7 @@ public class LearningTests
                     .Select(level => new LevelPassage(level < 10 ? unit * level : double.PositiveInfinity, 0.37, -level, 1, 1, 1)),
             ];
 
-        var score = new FormulaReader(problem, problem.ScoreOf(new Scoring(SafetyNet.Under("x[2]", Passages(10), "x[1]", Passages(1)))));
+        var score = new FormulaReader(problem.Spec, problem.Spec.ScoreOf(SafetyNet.Under("x[2]", Passages(10), "x[1]", Passages(1))));
 
         Assert.Equal(60, score.At([8, 60]));
         Assert.Equal(55, score.At([8, 0]), 1.0);
@@ -158,8 +158,8 @@ public class LearningTests
         );
 
         var (own, written) = (
-            new FormulaReader(problem, problem.ScoreOf(new Scoring())),
-            new FormulaReader(problem, problem.Scope.Bind(Formula.From("text", FormulaText.OfScore(problem))))
+            new FormulaReader(problem.Spec, problem.Spec.ScoreOf(null)),
+            new FormulaReader(problem.Spec, problem.Spec.Scope.Bind(Formula.From("text", FormulaText.OfScore(problem.Spec))))
         );
 
         Assert.All(new double[][] { [0.3, -1.2, 2.5, 0.7], [4, 1, -3, -2.5] }, state =>

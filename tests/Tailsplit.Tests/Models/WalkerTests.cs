@@ -30,7 +30,7 @@ public sealed class WalkerTests
     [InlineData(100)]
     public void APathHaltsOnTheVeryStepThatReachesItsLevel(int level)
     {
-        var (particles, states, steps) = Walk(Counter + "target = 'x >= 1000'\nhorizon = 2000", new Climb(level));
+        var (particles, states, steps) = Walk(Counter + "target = 'x >= 1000'\nhorizon = 2000", new ReachLevel(level));
         Assert.All(particles, particle => Assert.Equal((level, level), (particle.Step, particle.Score)));
         Assert.All(states, state => Assert.Equal(level, state));
         Assert.Equal(level * particles.Length, steps);
@@ -41,7 +41,7 @@ public sealed class WalkerTests
     {
         const string Text =
             "[process]\ndt = 0.01\n[state]\nx = { start = 0, drift = 0, noise = 1 }\n[event]\ntarget = 'x >= 9'\nstop = 'x <= -1'";
-        var goal = new Climb(1, Floors: [-0.3, -0.6]);
+        var goal = new ReachLevel(1, Floors: [-0.3, -0.6]);
         var (few, many) = (Walk(Text, goal, count: 30), Walk(Text, goal, count: 300));
         Assert.Equal(few.Particles, many.Particles[..30]);
         Assert.Equal(few.States, many.States[..30]);
@@ -51,14 +51,14 @@ public sealed class WalkerTests
     [InlineData("horizon = 11")]
     [InlineData("stop = 'x >= 11'")]
     public void TheStateInWhichAPathEndsIsNotItsBest(string end) =>
-        Assert.All(Walk(Counter + "target = 'x >= 1000'\n" + end, new Explore()).Particles, particle =>
+        Assert.All(Walk(Counter + "target = 'x >= 1000'\n" + end, new RunToEnd()).Particles, particle =>
             Assert.Equal((10, 11), (particle.Best, particle.Reach))
         );
 
     [Fact]
     public void ATargetThatIsMetForOneStepIsSeen() =>
         Assert.All(
-            Walk(Counter + "target = 'x == 3'\nimportance = 'x'\nhorizon = 50", new Climb(double.PositiveInfinity)).Particles,
+            Walk(Counter + "target = 'x == 3'\nimportance = 'x'\nhorizon = 50", new ReachLevel(double.PositiveInfinity)).Particles,
             particle => Assert.Equal((3, true), (particle.Step, particle.Is(Marks.Hit)))
         );
 
@@ -70,7 +70,7 @@ public sealed class WalkerTests
             message,
             Assert
                 .Throws<SimulationException>(() =>
-                    Walk($"[state]\nx = {{ start = 0, next = '{next}' }}\n[event]\ntarget = 'x >= 99'\nhorizon = 50", new Climb(90))
+                    Walk($"[state]\nx = {{ start = 0, next = '{next}' }}\n[event]\ntarget = 'x >= 99'\nhorizon = 50", new ReachLevel(90))
                 )
                 .Message,
             StringComparison.Ordinal
@@ -83,7 +83,7 @@ public sealed class WalkerTests
         var problem = Problem.Parse(text);
         var settings = Planner.Resolve(problem, new MethodSettings { RelativeError = 0.03 }) with { Seed = 1 };
         using var run = new InlineRun(problem, 1);
-        var draws = run.Run(Job.Replicate(problem, Design(problem, settings, run), 1, 0)).Draws;
+        var draws = run.Run(problem.JobOf(JobName.Replicate(0), Design(problem, settings, run), 1)).Draws;
         Assert.NotEmpty(draws);
         Assert.All(draws, draw => Assert.Equal(draw.Values, draw.Path!.Values[^1]));
     }

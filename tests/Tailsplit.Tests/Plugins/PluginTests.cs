@@ -95,7 +95,7 @@ public sealed class PluginTests
     [Fact]
     public void AnotherBuildCannotContinueACampaign()
     {
-        var later = Problem.From(Problem.For<Halving>(Question).Source with { PluginBuild = Guid.Empty });
+        var later = Problem.From(Problem.For<Halving>(Question).Spec.Source with { PluginBuild = Guid.Empty });
         Assert.Contains("not the build", Assert.Throws<ProblemException>(() => Planner.Resolve(later)).Message, StringComparison.Ordinal);
     }
 

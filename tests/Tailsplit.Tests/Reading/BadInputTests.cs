@@ -182,7 +182,7 @@ public sealed class BadInputTests
             )
         );
 
-        Assert.Equal(2_001, problem.Event.Question.Threshold);
+        Assert.Equal(2_001, problem.Spec.Event.Question.Threshold);
     }
 
     [Fact]

@@ -96,7 +96,7 @@ public sealed class DistributionTests
 
     private static double Quantile(string law, double score) =>
         new Lowering(leaf => Chance.FromNormal(score).View(leaf.Fn))
-            .Value(Problem.Parse($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = 'x > 0'").Randoms[0].Value)
+            .Value(Problem.Parse($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = 'x > 0'").Spec.Randoms[0].Value)
             .ValueAt(0);
 
     private static Result Estimate(string problem, string? method = null)

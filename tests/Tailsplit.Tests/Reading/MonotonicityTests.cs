@@ -48,7 +48,7 @@ public sealed class MonotonicityTests
     [InlineData("n / min(u + 1.5, 0) > 4", "Either None Either")]
     [InlineData("abs(n) > 4", "Either None None")]
     public void DirectionsAreProvedFromTheFormula(string target, string trends) =>
-        Assert.Equal(trends, string.Join(' ', Problem.Parse($"{Randoms}target = '{target}'").Trends));
+        Assert.Equal(trends, string.Join(' ', Problem.Parse($"{Randoms}target = '{target}'").Spec.ProveTrends()));
 
     [Fact]
     public void NoPairOfPointsContradictsAProvedDirection()
@@ -88,11 +88,11 @@ public sealed class MonotonicityTests
         }
 
         double Truth(double[] scores) =>
-            new Lowering(leaf => Chance.FromNormal(scores[leaf.Offset]).View(leaf.Fn)).Test(problem.Event.Target).AsNumber.ValueAt(0);
+            new Lowering(leaf => Chance.FromNormal(scores[leaf.Offset]).View(leaf.Fn)).Test(problem.Spec.Event.Target).AsNumber.ValueAt(0);
         var compared = 0;
         foreach (var point in points.Where(point => Truth(point) == 1))
         {
-            foreach (var (source, trend) in problem.Trends.Index().Where(each => each.Item != Trend.Either))
+            foreach (var (source, trend) in problem.Spec.ProveTrends().Index().Where(each => each.Item != Trend.Either))
             {
                 foreach (var step in new[] { 0.3, 2 })
                 {

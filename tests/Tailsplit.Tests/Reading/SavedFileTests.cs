@@ -109,7 +109,7 @@ public sealed class SavedFileTests : IDisposable
     {
         var problem = Problem.Parse(Edit(Clean, "[parameters]", "[parameters]\nMU = 7\npi = 3\nt = 4\nall = \"MU + mu + pi + t\""));
 
-        Assert.Equal(13.75, problem.Parameters["all"].ValueAt(0));
+        Assert.Equal(13.75, problem.Spec.Parameters["all"].ValueAt(0));
     }
 
     [Fact]

@@ -4,6 +4,7 @@ using Tailsplit.Formulas;
 using Tailsplit.Methods.Static.Monotone;
 using Tailsplit.Methods.Static.Subset;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Static;
 
@@ -20,14 +21,14 @@ internal static class StaticChoice
     private const double ClearlyCheaper = 1.4;
     private const int Trials = 4;
 
-    /// <summary>Whether only the time to a precision is at stake, and no setting is tied to one method.</summary>
-    public static bool IsOpen(Problem problem, MethodSettings settings) =>
-        problem.Source.Threshold is null
-        && settings is { Name: null or "auto", Times: null, Pilot: null, Particles: null, Replicates: null };
-
-    public static async Task<Design> DesignAsync(Problem problem, MethodSettings settings, ITrials trials)
+    public static async Task<Design> DesignAsync(PilotContext first)
     {
-        var (first, second) = (new PilotContext(problem, settings, trials), new PilotContext(problem, settings, trials));
+        var (problem, second) = (first.Problem, first.Fork());
+        if (!IsOpen(problem, first.Settings))
+        {
+            return await QmsPilot.DesignAsync(first);
+        }
+
         var formula = problem.Event.Target.Parts().Sum(part => part.Length * (part.Values is not null || part.Fn < Fn.Power ? 0.1 : 1));
         var (monotoneStep, subsetStep) = (10 + (5.0 * problem.Sources) + formula, 10 + (1.5 * problem.Sources) + formula);
         var monotone = await QmsPilot.DesignAsync(first);
@@ -61,4 +62,9 @@ internal static class StaticChoice
 
     private static async Task<Outcome> TryAsync(PilotContext pilot, Plan plan) =>
         Outcome.Average(await pilot.RunAsync(Enumerable.Repeat(plan, Trials)));
+
+    /// <summary>Whether only the time to a precision is at stake, and no setting is tied to one method.</summary>
+    private static bool IsOpen(ProblemSpec problem, MethodSettings settings) =>
+        problem.Source.Threshold is null
+        && settings is { Name: null or "auto", Times: null, Pilot: null, Particles: null, Replicates: null };
 }

@@ -9,7 +9,7 @@ internal static class CurveGrids
     private const int Points = 32;
 
     /// <summary>From an ordinary value of the measure up to the threshold, and this fraction of the way again beyond it.</summary>
-    public static CurveGrid? UpTo(Problem problem, double? usual = null, double beyond = 0) =>
+    public static CurveGrid? UpTo(ProblemSpec problem, double? usual = null, double beyond = 0) =>
         problem.Event.Measure is { } measure && (usual ?? problem.Usual(measure.Value)) is var from && from < measure.Threshold
             ? Between(
                 measure,

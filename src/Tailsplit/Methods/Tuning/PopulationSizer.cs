@@ -1,6 +1,5 @@
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;
 
@@ -11,7 +10,7 @@ internal static class PopulationSizer
 {
     private const int AimedReplicates = 64;
     private const int FewestAimedReplicates = 40;
-    private const int FullLanes = 1024;
+    private const int LargestMargin = 4;
     private const double LargestReplicateVariance = 0.2;
     private const double TrustedTrialVariance = 0.1;
     private const double MostTrialSteps = 1e9;
@@ -23,7 +22,7 @@ internal static class PopulationSizer
     public static async Task<Design> SizeAsync(PilotContext pilot, Func<int, Plan> plan, double idealVariance, double stepsPerParticle)
     {
         var variance = Math.Max(idealVariance, 0.01);
-        if (pilot.Problem.IsCostly)
+        if (!pilot.Budget.AffordsRefinement)
         {
             // A trial large enough to measure the variance would cost more than a poor size does.
             return Conclude(pilot, plan(pilot.Settings.Particles ?? Choose(pilot, 2 * variance)), 2 * variance, stepsPerParticle);
@@ -40,7 +39,7 @@ internal static class PopulationSizer
                 if (
                     (trial.Founders > 0 && trial.GenealogyVariance <= TrustedTrialVariance)
                     || trial.Steps > MostTrialSteps
-                    || size == pilot.MostParticles
+                    || size == pilot.Budget.MostParticles
                 )
                 {
                     break;
@@ -65,16 +64,14 @@ internal static class PopulationSizer
     /// </remarks>
     public static int Choose(PilotContext pilot, double variance, double excess = 1)
     {
-        var margin = pilot.Problem.IsCostly ? 1 : Math.Clamp(excess / 2, 1, 4);
+        var margin = pilot.Budget.AffordsRefinement ? Math.Clamp(excess / 2, 1, LargestMargin) : 1;
         var all = variance / (pilot.RelativeError * pilot.RelativeError);
 
-        // A static stage is short, so it pays to keep its population in the cache. Paths need many to keep the lanes full.
-        var comfortable = pilot.Problem.ShardSize / (pilot.Problem.Kind == EventKind.Static ? 16 : 8);
-        var aimed =
-            pilot.Problem.Kind == EventKind.Static || pilot.Problem.IsCostly
-                ? all / AimedReplicates
-                : Math.Clamp(FullLanes, all / AimedReplicates, all / FewestAimedReplicates);
-        return Within(pilot, Math.Max(Math.Max(Math.Min(aimed, comfortable), margin * variance / LargestReplicateVariance), 64));
+        var aimed = Math.Clamp(pilot.Budget.FullWidth, all / AimedReplicates, all / FewestAimedReplicates);
+        return Within(
+            pilot,
+            Math.Max(Math.Max(Math.Min(aimed, pilot.Budget.AmpleParticles), margin * variance / LargestReplicateVariance), 64)
+        );
     }
 
     public static Design Conclude(PilotContext pilot, Plan plan, double variance, double stepsPerParticle)
@@ -90,5 +87,5 @@ internal static class PopulationSizer
     }
 
     private static int Within(PilotContext pilot, double particles) =>
-        (int)Math.Min(32 * Math.Ceiling(particles / 32), pilot.MostParticles);
+        (int)Math.Min(32 * Math.Ceiling(particles / 32), pilot.Budget.MostParticles);
 }

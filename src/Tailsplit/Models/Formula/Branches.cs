@@ -1,16 +1,8 @@
 using Tailsplit.Engine;
 using Tailsplit.Formulas;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Formula;
-
-internal enum SubsetScore
-{
-    None,
-
-    /// <summary>The problem's one score, on whose scale the user gives levels.</summary>
-    Whole,
-    Branches,
-}
 
 /// <summary>One way to meet the target, or a vector of ways.</summary>
 /// <param name="Score">Grows towards this way alone.</param>
@@ -30,12 +22,12 @@ internal sealed class Branches
     private readonly Dictionary<(Term, bool), Term[]> cases = [];
     private readonly Slopes slopes;
 
-    public Branches(Problem problem, Scoring scoring)
+    public Branches(ProblemSpec problem, Scoring scoring)
     {
         slopes = new Slopes(problem.Sources);
         if (scoring.Subset == SubsetScore.Whole || problem.Event.Importance is not null)
         {
-            All = [new Branch(problem.ScoreOf(scoring), 0)];
+            All = [new Branch(problem.ScoreOf(scoring.Importance), 0)];
         }
         else if (problem.Event.Measure is { } measure)
         {

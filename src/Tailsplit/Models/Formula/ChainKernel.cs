@@ -1,13 +1,14 @@
-using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Formula;
 
 /// <summary>One Metropolis-Hastings step of every lane: the proposal, the formulas and the verdict together.</summary>
 /// <remarks>All that a stage can choose lies in rows, so one compilation serves every branch, level and move.</remarks>
-internal sealed class ChainKernel(Problem problem, Branches branches, Frame frame, Rows state, NoiseBank noise)
+internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame frame, Rows state, NoiseBank noise)
 {
     /// <summary>One to accept by, and two whose difference is the draw along the axis.</summary>
     public const int Exponentials = 3;

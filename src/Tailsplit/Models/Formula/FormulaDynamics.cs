@@ -19,7 +19,7 @@ internal sealed class FormulaDynamics : IDynamics
     private const int BatchDraws = 32;
 
     private readonly PathLanes lanes;
-    private readonly Problem problem;
+    private readonly ProblemSpec problem;
     private readonly int substeps;
     private readonly Rows elapsed;
     private readonly Supply startSupply;

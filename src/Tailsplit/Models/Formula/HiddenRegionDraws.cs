@@ -1,5 +1,5 @@
 using Tailsplit.Engine;
-using Tailsplit.Methods.Static.Subset;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 
@@ -14,13 +14,8 @@ internal sealed class HiddenRegionDraws
 
     public HiddenRegionDraws(HiddenRegion region)
     {
-        (this.region, logMasses) = (
-            region,
-            Array.ConvertAll(region.AxisDepths ?? [region.Depth], depth =>
-                double.IsFinite(depth) ? NormalScores.LogTail(depth) : double.NegativeInfinity
-            )
-        );
-        (var shares, LogMass) = SubsetPlan.Shares(logMasses);
+        (this.region, logMasses) = (region, region.LogMasses());
+        (var shares, LogMass) = LogSums.Shares(logMasses);
         var sum = 0.0;
         ends = Array.ConvertAll(shares, share => sum += share);
     }

@@ -12,19 +12,21 @@ namespace Tailsplit.Models.Formula;
 /// <remarks>A Poisson variable that must stay small is its own Poisson process, and its state is its count.</remarks>
 internal sealed class MonotoneModel : StaticModel
 {
+    private readonly Trend[] trends;
     private readonly RandomVariable[] counters;
     private readonly GammaIncrements increments;
     private readonly Kernel count;
     private readonly Kernel grow;
 
-    public MonotoneModel(Problem problem, Frame frame)
+    public MonotoneModel(ProblemSpec problem, Frame frame)
         : base(problem, frame)
     {
+        trends = problem.ProveTrends();
         counters =
         [
             .. problem.Randoms.Where(random =>
                 random.Value is { Fn: Fn.PoissonQuantile, Arguments: [{ Values: not null }, { Fn: Fn.FallingExponential }, _] }
-                && !problem.Trends.AsSpan(random.Offset, random.Length).ContainsAny(Trend.Rising, Trend.Either)
+                && !trends.AsSpan(random.Offset, random.Length).ContainsAny(Trend.Rising, Trend.Either)
             ),
         ];
         increments = new GammaIncrements(frame, Key, Width);
@@ -43,7 +45,7 @@ internal sealed class MonotoneModel : StaticModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation)
     {
-        var (from, to) = (Grow)goal;
+        var (from, to) = (AddIncrements)goal;
         var last = to >= 1;
         increments.SetShape(to - from);
         for (var first = 0; first < block.Count; first += Frame.Lanes)
@@ -86,7 +88,7 @@ internal sealed class MonotoneModel : StaticModel
     {
         var lowering = new Lowering(leaf =>
         {
-            var rises = Problem.Trends.Skip(leaf.Offset).Take(leaf.Length).Select(trend => Scalar.Mask(trend != Trend.Rising).Value);
+            var rises = trends.Skip(leaf.Offset).Take(leaf.Length).Select(trend => Scalar.Mask(trend != Trend.Rising).Value);
             return Chance.FromExponential(process(leaf.Offset), LaneOperation.Constant([.. rises])).View(leaf.Fn);
         });
         foreach (var counter in counters)

@@ -3,6 +3,7 @@ using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Formula;
 
@@ -12,7 +13,7 @@ internal sealed class NormalSpaceModel : StaticModel
     private readonly NoiseBank noise;
     private readonly Kernel draw;
 
-    public NormalSpaceModel(Problem problem, Frame frame)
+    public NormalSpaceModel(ProblemSpec problem, Frame frame)
         : base(problem, frame)
     {
         noise = new NoiseBank(frame, Key, Width);

@@ -3,6 +3,7 @@ using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Formula;
 
@@ -15,7 +16,7 @@ internal abstract class StaticModel : IModel
     private readonly Kernel observe;
     private readonly Kernel describe;
 
-    protected StaticModel(Problem problem, Frame frame)
+    protected StaticModel(ProblemSpec problem, Frame frame)
     {
         (Problem, Frame, Width) = (problem, frame, problem.Sources);
         (State, Key, Target, Measure) = (frame.Allocate(Width), frame.Allocate(), frame.Allocate(), frame.Allocate());
@@ -42,7 +43,7 @@ internal abstract class StaticModel : IModel
 
     public bool HasPayloads => false;
 
-    protected Problem Problem { get; }
+    protected ProblemSpec Problem { get; }
 
     protected Frame Frame { get; }
 

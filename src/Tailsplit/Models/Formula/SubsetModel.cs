@@ -1,20 +1,16 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Formula;
 
-/// <summary>What the formulas say of one point.</summary>
-/// <param name="Score">The cell's score, finite in the target too.</param>
-/// <param name="InTarget">False also where the target is NaN.</param>
-/// <param name="Branch">The branch that claims the point.</param>
-internal readonly record struct Reading(double Score, bool InTarget, int Branch);
-
 /// <summary>A static problem whose particles are Markov chains in standard normal space, each held above a level.</summary>
-internal sealed class SubsetModel : StaticModel
+internal sealed class SubsetModel : StaticModel, ILimitState
 {
     /// <summary>Every state of a chain has the same law, so the curve loses little by counting one in this many.</summary>
     private const int CurveThinning = 4;
@@ -22,7 +18,7 @@ internal sealed class SubsetModel : StaticModel
     private readonly NoiseBank noise;
     private readonly ChainKernel chains;
 
-    public SubsetModel(Problem problem, Scoring scoring, Frame frame)
+    public SubsetModel(ProblemSpec problem, Scoring scoring, Frame frame)
         : base(problem, frame)
     {
         noise = new NoiseBank(frame, Key, Width, ChainKernel.Exponentials);
@@ -79,7 +75,6 @@ internal sealed class SubsetModel : StaticModel
         return new Work(steps, bins, [accepted, crossings]);
     }
 
-    /// <summary>Reads the formulas at points of a pilot's own choice, which <paramref name="place"/> writes one at a time.</summary>
     public Reading[] Read(Cell cell, int count, Action<int, double[]> place, CancellationToken cancellation)
     {
         var (readings, point) = (new Reading[count], new double[Width]);

@@ -1,27 +1,12 @@
 using System.Runtime.CompilerServices;
 using Tailsplit.Engine;
+using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Lanes;
-
-/// <summary>What the lanes watch for.</summary>
-internal enum Watch
-{
-    /// <summary>Only their limits.</summary>
-    Nothing,
-
-    /// <summary>The target is counted, but stops nobody.</summary>
-    Passing,
-
-    /// <summary>The target, the level and the floor stop a path.</summary>
-    Stopping,
-
-    /// <summary>As <see cref="Stopping"/>, and each path's highest score is kept.</summary>
-    Exploring,
-}
 
 /// <summary>The paths in flight, one to a lane, and the kernels that read the event from their states.</summary>
 /// <remarks>
@@ -35,17 +20,14 @@ internal sealed class PathLanes
     private readonly Kernel inspect;
     private Kernel observe;
 
-    public PathLanes(Problem problem, Scoring scoring, Frame frame)
+    public PathLanes(ProblemSpec problem, Scoring scoring, Frame frame)
     {
-        (Problem, Frame, score) = (problem, frame, problem.ScoreOf(scoring));
+        (Problem, Frame, score) = (problem, frame, problem.ScoreOf(scoring.Importance));
         var (variables, tallies) = (
             problem.Columns.Count,
-            problem.Kind switch
-            {
-                EventKind.SteadyState => 1 + problem.Observed.Count,
-                EventKind.TimeAverage => 1,
-                _ => 0,
-            }
+            problem.Event.HasCycles ? 1 + problem.Observed.Count
+            : problem.Event.IsAveraged ? 1
+            : 0
         );
         State = frame.Allocate(variables + tallies);
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
@@ -59,7 +41,7 @@ internal sealed class PathLanes
         (observe, inspect) = (observers[0], new Kernel(frame, () => new PathWatch(this, score).Inspection()));
     }
 
-    public Problem Problem { get; }
+    public ProblemSpec Problem { get; }
 
     public Frame Frame { get; }
 
@@ -157,12 +139,12 @@ internal sealed class PathLanes
         Moving[from] = 0;
     }
 
-    /// <summary>Without a recurrence set in the problem, it is where the score is at most <paramref name="recurrence"/>.</summary>
-    public void WatchFor(Watch watch, double level, double recurrence)
+    public void WatchFor(StopRule rule)
     {
-        observe = observers[(int)watch];
-        Level.All.Fill(level);
-        Recurrence.All.Fill(recurrence);
+        observe = observers[(int)rule.Watch];
+        Level.All.Fill(rule.Level);
+        Recurrence.All.Fill(rule.Recurrence);
+        Floor.All.Fill(double.NegativeInfinity);
     }
 
     public void CheckVariables(int lane)

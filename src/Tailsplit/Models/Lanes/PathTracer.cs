@@ -5,7 +5,6 @@ namespace Tailsplit.Models.Lanes;
 /// <summary>Walks a lineage again to write down its path, thinned to a size fit for a plot.</summary>
 internal static class PathTracer
 {
-    private const int MostPoints = 400;
     private const int MostNumbers = 8_000;
 
     public static PathDraw Retrace(Lineage lineage, PathLanes lanes, IDynamics dynamics)
@@ -13,7 +12,7 @@ internal static class PathTracer
         var (problem, segments) = (lanes.Problem, lineage.Segments());
         var (times, values, measures) = (new List<double>(), new List<double[]>(), new List<double>());
         var left = segments.Sum(segment => (long)segment.Steps);
-        var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, 8, MostPoints));
+        var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, 8, PathDraw.MostPoints));
         void Record()
         {
             lanes.Inspect();

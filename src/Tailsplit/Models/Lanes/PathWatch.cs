@@ -1,3 +1,4 @@
+using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
@@ -10,8 +11,8 @@ namespace Tailsplit.Models.Lanes;
 /// </summary>
 internal sealed class PathWatch(PathLanes lanes, Term score)
 {
-    private readonly Problem problem = lanes.Problem;
-    private readonly bool cycles = lanes.Problem.Kind == EventKind.SteadyState;
+    private readonly ProblemSpec problem = lanes.Problem;
+    private readonly bool cycles = lanes.Problem.Event.HasCycles;
 
     public IEnumerable<LaneOperation> Inspection()
     {
@@ -52,15 +53,12 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
             variables.Length == 1 && score.Bare.Fn == Fn.State ? step : PlusZeroIfFinite(step, variables),
             lanes.Limit
         );
-        calm &=
-            LaneOperation.Less(lanes.Floor, now)
-            & LaneOperation.Less(now, lanes.Level)
-            & (watch == Watch.Passing ? target.Fails | target.Holds : target.Fails);
-        calm &= watch == Watch.Passing && problem.Event.Recurrence is not null ? ~(inside.Holds & target.Holds) : LaneOperation.True;
-        calm &=
+        var notEnded =
             cycles && problem.Event.Recurrence is null
                 ? LaneOperation.Select(lanes.WasOutside, inside.Fails, LaneOperation.True)
                 : stop.Fails;
+        calm &= StopRule.GoesOn<LaneOperation>(watch, now, lanes.Floor, lanes.Level, target.Masks, notEnded);
+        calm &= watch == Watch.Passing && problem.Event.Recurrence is not null ? ~(inside.Holds & target.Holds) : LaneOperation.True;
         var goesOn = calm & lanes.Moving;
         stores.Add(LaneOperation.Store(lanes.Moving, goesOn));
         if (watch == Watch.Exploring)
@@ -90,7 +88,7 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
                     )
             );
         }
-        else if (problem.Kind == EventKind.TimeAverage)
+        else if (problem.Event.IsAveraged)
         {
             stores.Add(LaneOperation.Store(lanes.Tallies, lanes.Tallies + (lanes.Moving & measure)));
         }
@@ -127,11 +125,8 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
 
         var inside = question.Recurrence is { } set
             ? lowering.Test(set.Value)
-            : new Truth(
-                LaneOperation.LessOrEqual(now, lanes.Recurrence) & target.Fails,
-                LaneOperation.Less(lanes.Recurrence, now) | target.Holds
-            );
-        return (new Truth(inside.Holds & lanes.WasOutside, inside.Fails | (inside.Holds & ~(LaneOperation)lanes.WasOutside)), inside);
+            : Truth.Of(StopRule.Inside<LaneOperation>(now, lanes.Recurrence, target.Masks));
+        return (Truth.Of(StopRule.Enters<LaneOperation>(inside.Masks, lanes.WasOutside)), inside);
     }
 
     private sealed record Reading(Lowering Lowering, LaneOperation Score, LaneOperation Measure, Truth Target);

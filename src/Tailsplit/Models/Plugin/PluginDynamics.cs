@@ -7,7 +7,7 @@ using Tailsplit.Numerics.Vectors;
 namespace Tailsplit.Models.Plugin;
 
 /// <summary>Moves each lane by a plug-in. The lanes' variables are its outputs, and the payload is its state.</summary>
-internal sealed class PluginDynamics(PathLanes lanes, Plugin plugin) : IDynamics
+internal sealed class PluginDynamics(PathLanes lanes, PluginClass plugin) : IDynamics
 {
     private readonly IStateSlots states = plugin.Instantiate().CreateSlots(Frame.Lanes);
     private readonly ModelContext context = new(lanes.Problem.Parameters, lanes.Problem.Timing.Dt);
@@ -33,7 +33,7 @@ internal sealed class PluginDynamics(PathLanes lanes, Plugin plugin) : IDynamics
             states.Load(lane, payload);
             this.branched[lane] = branched;
         }
-        catch (Exception fault) when (Plugin.IsItsFault(fault))
+        catch (Exception fault) when (PluginClass.IsItsFault(fault))
         {
             throw new SimulationException(plugin.Blame("could not load a state", fault));
         }
@@ -45,7 +45,7 @@ internal sealed class PluginDynamics(PathLanes lanes, Plugin plugin) : IDynamics
         {
             return states.Save(lane);
         }
-        catch (Exception fault) when (Plugin.IsItsFault(fault))
+        catch (Exception fault) when (PluginClass.IsItsFault(fault))
         {
             throw new SimulationException(plugin.Blame("could not save a state", fault));
         }
@@ -72,14 +72,14 @@ internal sealed class PluginDynamics(PathLanes lanes, Plugin plugin) : IDynamics
                     states.Advance(lane, context, outputs);
                 }
             }
-            catch (Exception fault) when (Plugin.IsItsFault(fault))
+            catch (Exception fault) when (PluginClass.IsItsFault(fault))
             {
                 throw new SimulationException(plugin.Blame($"failed at t = {Place.Number(context.Time)}", fault));
             }
 
             branched[lane] = false;
             lanes.Variables.Put(lane, outputs);
-            if (plugin.MissingNumber(outputs) is { } missing)
+            if (plugin.MissingNumber(outputs, lanes.Problem.Columns) is { } missing)
             {
                 throw new SimulationException($"{missing} at t = {Place.Number(context.Time + (starting ? 0 : context.Dt))}.");
             }

@@ -1,22 +1,15 @@
+using Tailsplit.Specification;
+
 namespace Tailsplit.Models.Program;
 
 /// <summary>
 /// Makes each call once. A state's folder gets its name, by one rename, only when its files and its record are on the disk.
 /// </summary>
-internal sealed class CallStore : ICalls
+internal sealed class CallStore(ProblemSpec problem, ExternalProgram program, Workspace workspace) : ICalls
 {
     public const string RecordName = ".tailsplit-call";
 
-    private readonly Problem problem;
-    private readonly ExternalProgram program;
-    private readonly Workspace workspace;
-    private readonly ProgramRunner runner;
-
-    public CallStore(Problem problem)
-    {
-        (this.problem, program, workspace) = (problem, (ExternalProgram)problem.Model!, problem.Workspace!);
-        runner = new ProgramRunner(problem, workspace);
-    }
+    private readonly ProgramRunner runner = new(problem, program, workspace);
 
     public CallRecord Make(Call call, CancellationToken cancellation) => Workspace.Guard(workspace.Folder, () =>
         {
@@ -50,7 +43,7 @@ internal sealed class CallStore : ICalls
     public CallRecord? Find(StateName name) => Stored(name) ?? Read(workspace.RecordOf(name));
 
     public string? Archive(IReadOnlyList<CallRecord> path) =>
-        workspace.Lasts ? Workspace.Guard(workspace.Folder, () => PathArchive.Write(problem, path)) : null;
+        workspace.Lasts ? Workspace.Guard(workspace.Folder, () => PathArchive.Write(problem, program, workspace, path)) : null;
 
     public void Dispose() => runner.Dispose();
 
@@ -107,7 +100,7 @@ internal sealed class CallStore : ICalls
     {
         if (workspace.Lasts)
         {
-            StateFiles.SyncFolder(folder);
+            Disk.SyncFolder(folder);
         }
     }
 
@@ -116,7 +109,10 @@ internal sealed class CallStore : ICalls
         var parent = call.Parent;
         if (parent.IsStart)
         {
-            _ = program.Starts.Count == 0 ? 0 : StateFiles.Copy(program.Starts[parent.Slot].Path, folder, program.Keeps, isStart: true);
+            _ =
+                program.Spec.Starts.Count == 0
+                    ? 0
+                    : StateFiles.Copy(program.Spec.Starts[parent.Slot].Path, folder, program.Keeps, isStart: true);
         }
         else if (
             Stored(parent) is not { } record

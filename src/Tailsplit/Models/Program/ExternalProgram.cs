@@ -1,16 +1,11 @@
 using System.IO.Enumeration;
-using Tailsplit.Engine;
-using Tailsplit.Formulas;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
 
-/// <summary>A <c>[model]</c> with a <c>command</c>.</summary>
-/// <param name="directory">The problem file's folder.</param>
-/// <param name="command">The arguments as written, with their places.</param>
-/// <param name="outputs">The names of the columns of outputs.txt.</param>
-internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Text, Place Place)> command, IReadOnlyList<string> outputs)
-    : OwnModel
+/// <summary>Finds a program and its starts on this machine, and says which of its files are its state.</summary>
+internal sealed class ExternalProgram(ProgramSpec spec)
 {
     private static readonly string[] Scripts =
     [
@@ -34,28 +29,12 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
         ".jar",
     ];
 
-    public override IReadOnlyList<string> Outputs => outputs;
-
-    public string Directory => directory;
-
-    /// <summary>Without any, a particle starts in an empty folder.</summary>
-    public IReadOnlyList<(string Path, Place Place)> Starts { get; init; } = [];
-
-    /// <summary>Patterns for the files that are the state; without any, all are.</summary>
-    public IReadOnlyList<string> Keep { get; init; } = [];
-
-    public TimeSpan? Timeout { get; init; }
-
-    public int Retries { get; init; }
-
-    public override bool StartsStationary => Starts.DistinctBy(start => start.Path).Count() > 1;
-
-    public override string Description => $"the external program {string.Join(' ', command.Select(argument => argument.Text))}";
+    public ProgramSpec Spec => spec;
 
     /// <summary>
     /// The command with the program and any script found from the problem's folder. Other placeholders are left for each call.
     /// </summary>
-    public IReadOnlyList<string> Command => field ??= [.. command.Select((argument, index) => Locate(argument.Text, index))];
+    public IReadOnlyList<string> Command => field ??= [.. spec.Command.Select((argument, index) => Locate(argument.Text, index))];
 
     /// <summary>
     /// Whether a file, by its path within a call's folder, belongs to the state. A pattern may name the file or a folder above it.
@@ -65,8 +44,8 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
         var parts = path.Split(Path.DirectorySeparatorChar);
         return path is not (OutputsFile.Name or CallStore.RecordName)
             && (
-                Keep.Count == 0
-                || Keep.Any(pattern =>
+                spec.Keep.Count == 0
+                || spec.Keep.Any(pattern =>
                     parts
                         .Index()
                         .Any(part =>
@@ -80,19 +59,16 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
             );
     }
 
-    public override IModel Create(Problem problem, Scoring scoring, Frame frame) =>
-        new ExternalModel(problem, new RowReader(problem, scoring, frame), new CallStore(problem));
-
-    public override void Verify(Problem problem)
+    public void Verify()
     {
-        var (program, place) = (Command[0].Replace("{problem_dir}", directory, StringComparison.Ordinal), command[0].Place);
+        var (program, place) = (Command[0].Replace("{problem_dir}", spec.Directory, StringComparison.Ordinal), spec.Command[0].Place);
         if (!File.Exists(program) || !Path.IsPathRooted(program))
         {
             throw place.Error(
-                $"there is no program '{command[0].Text}'{(program.Contains('/') ? "" : " on the PATH or")} from the problem "
-                    + $"file's folder, {directory}."
+                $"there is no program '{spec.Command[0].Text}'{(program.Contains('/') ? "" : " on the PATH or")} from the problem "
+                    + $"file's folder, {spec.Directory}."
                     + (
-                        command[0].Text.Contains(' ')
+                        spec.Command[0].Text.Contains(' ')
                             ? " The command is a list of arguments, not a shell line: write [\"sh\", \"model.sh\"]."
                             : ""
                     )
@@ -106,11 +82,11 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
             );
         }
 
-        foreach (var (folder, startPlace) in Starts)
+        foreach (var (folder, startPlace) in spec.Starts)
         {
             try
             {
-                if (!System.IO.Directory.Exists(folder))
+                if (!Directory.Exists(folder))
                 {
                     throw startPlace.Error(
                         $"there is no folder {folder}. 'start' names a folder of restart files, from the problem file's folder."
@@ -119,7 +95,7 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
 
                 if (
                     StateFiles.Within(folder, followLinks: true).Select(file => file.Path).ToArray() is [var first, ..] files
-                    && Keep.Count > 0
+                    && spec.Keep.Count > 0
                     && !files.Any(Keeps)
                 )
                 {
@@ -146,7 +122,7 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
             return argument;
         }
 
-        var beside = Path.GetFullPath(argument, directory);
+        var beside = Path.GetFullPath(argument, spec.Directory);
         if (index == 0)
         {
             var onPath = (Environment.GetEnvironmentVariable("PATH") ?? "")
@@ -165,7 +141,7 @@ internal sealed class ExternalProgram(string directory, IReadOnlyList<(string Te
             File.Exists(beside)
             && (Scripts.Contains(Path.GetExtension(argument).ToLowerInvariant()) || (argument.Contains('/') && IsExecutable(beside)));
         var isState =
-            Starts.Any(start => File.Exists(Path.Join(start.Path, argument)))
+            spec.Starts.Any(start => File.Exists(Path.Join(start.Path, argument)))
             && !argument.StartsWith("../", StringComparison.Ordinal)
             && Keeps(Path.GetRelativePath(".", argument));
         return isCode && !isState ? beside : argument;

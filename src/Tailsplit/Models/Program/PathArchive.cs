@@ -1,4 +1,5 @@
 using System.Globalization;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
 
@@ -6,14 +7,9 @@ namespace Tailsplit.Models.Program;
 internal static class PathArchive
 {
     /// <returns>The folder, relative to the campaign.</returns>
-    public static string Write(Problem problem, IReadOnlyList<CallRecord> path)
+    public static string Write(ProblemSpec problem, ExternalProgram program, Workspace workspace, IReadOnlyList<CallRecord> path)
     {
-        var (workspace, program, first, last) = (
-            problem.Workspace!,
-            (ExternalProgram)problem.Model!,
-            path[0].Call.Parent,
-            path[^1].Call.Name
-        );
+        var (first, last) = (path[0].Call.Parent, path[^1].Call.Name);
         var relative = $"paths/{last.Job}/{last.Folder}";
         var folder = Path.Join(workspace.Folder, relative);
 
@@ -28,7 +24,7 @@ internal static class PathArchive
         {
             var source =
                 !name.IsStart ? workspace.FolderOf(name)
-                : program.Starts.Count > 0 ? program.Starts[name.Slot].Path
+                : program.Spec.Starts.Count > 0 ? program.Spec.Starts[name.Slot].Path
                 : null;
             if (Directory.Exists(source))
             {
@@ -36,7 +32,7 @@ internal static class PathArchive
             }
         }
 
-        var (dt, width) = (problem.Timing.Dt, program.Outputs.Count);
+        var (dt, width) = (problem.Timing.Dt, program.Spec.Outputs.Count);
         static string Line(double time, IEnumerable<double> values) =>
             string.Join(
                 ',',
@@ -54,14 +50,14 @@ internal static class PathArchive
                     each.Rows.Chunk(width)
                         .Select((row, index) => Line((each.Call.Clock + ((index + 1.0) * width / each.Rows.Length)) * dt, row))
                 )
-                .Prepend($"t,{string.Join(',', program.Outputs)}")
+                .Prepend($"t,{string.Join(',', program.Spec.Outputs)}")
         );
         StateFiles.Settle(draft, _ => true, durable: true);
-        StateFiles.SyncFolder(draft);
+        Disk.SyncFolder(draft);
         var parent = Directory.CreateDirectory(Path.GetDirectoryName(folder)!);
         StateFiles.Publish(draft, folder);
         StateFiles.Delete(draft);
-        Array.ForEach([parent.FullName, parent.Parent!.FullName, workspace.Folder], StateFiles.SyncFolder);
+        Array.ForEach([parent.FullName, parent.Parent!.FullName, workspace.Folder], Disk.SyncFolder);
         return relative;
     }
 }

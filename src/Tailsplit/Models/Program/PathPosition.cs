@@ -64,7 +64,7 @@ internal sealed record PathPosition(Position Position)
                         reader.ReadDouble(),
                         reader.ReadDouble(),
                         reader.ReadInt32(),
-                        (Marks)reader.ReadInt32()
+                        PackedParticle.Decode(reader.ReadInt32())
                     )),
             ],
         };
@@ -87,7 +87,7 @@ internal sealed record PathPosition(Position Position)
             writer.Write(record.Score);
             writer.Write(record.Peak);
             writer.Write(record.Step);
-            writer.Write((int)record.Marks);
+            writer.Write((int)PackedParticle.Encode(record.Marks));
         }
 
         return stream.ToArray();

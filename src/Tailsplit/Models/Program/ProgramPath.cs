@@ -1,4 +1,5 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 using Tailsplit.Specification;
@@ -7,218 +8,263 @@ namespace Tailsplit.Models.Program;
 
 /// <summary>What all the particles of one stage share.</summary>
 internal sealed record CallStage(
-    Problem Problem,
+    ProblemSpec Problem,
     RowReader Reader,
     ICalls Calls,
-    StageAddress StageAddress,
-    Goal Goal,
+    StageAddress Address,
+    StopRule Rule,
     CancellationToken Cancellation
 );
 
 /// <summary>
-/// Moves one particle call by call, and reads the event from the rows. A state is the outputs, then a tally (the time of the hit,
-/// the measure's sum, or the time in the target), then the <c>[observe]</c> values. A state is deleted as soon as it is left, unless held.
+/// One particle of an external program, call by call. A state's files are deleted as soon as it is left, unless it is held.
 /// </summary>
-internal sealed class ProgramPath(CallStage stage, int slot, PathPoint start, bool branched)
+/// <remarks>
+/// A state is the outputs, then a tally (the time of the hit, the measure's sum, or the time in the target), then the <c>[observe]</c>
+/// values.
+/// </remarks>
+internal sealed class ProgramPath
 {
-    private const int LongestSegment = 100_000;
-
-    private readonly Problem problem = stage.Problem;
-    private readonly int tally = stage.Problem.Columns.Count;
+    private readonly CallStage stage;
+    private readonly Event question;
+    private readonly int tally;
+    private readonly List<PathPoint> records = [];
     private bool held = true;
 
-    public PathPoint Here { get; set; } = start;
+    public ProgramPath(CallStage stage, int slot, in Particle particle, ReadOnlySpan<double> state, Position position)
+    {
+        (this.stage, question, tally, Slot) = (stage, stage.Problem.Event, stage.Problem.Columns.Count, slot);
+        (Position, State, Step) = (position, state.ToArray(), particle.Step);
+        (Score, Best, Peak, IsOutside) = (particle.Score, particle.Score, particle.Peak, particle.Is(Marks.Outside));
+    }
+
+    public int Slot { get; }
+
+    public Position Position { get; private set; }
+
+    public double[] State { get; }
+
+    public int Step { get; private set; }
 
     public int Calls { get; private set; }
 
-    /// <summary>The last call's rows.</summary>
-    public OutputRow[] Rows { get; private set; } = [];
+    public double Score { get; private set; }
+
+    public double Best { get; private set; }
+
+    public double Peak { get; private set; }
+
+    public bool IsOutside { get; private set; }
+
+    public Marks Verdict { get; private set; }
+
+    /// <summary>The row that the state shows.</summary>
+    public OutputRow Row { get; private set; } = null!;
+
+    public double Tally => State[tally];
+
+    /// <summary>What the last call added to the tally.</summary>
+    public double LastTally { get; private set; }
+
+    public double[]? Visits { get; private set; }
+
+    /// <summary>When exploring, the states that beat all scores before them.</summary>
+    public IReadOnlyList<PathPoint> Records => records;
+
+    /// <summary>Makes calls until the stage's rule or the last step stops the path.</summary>
+    public void Run(int lastStep, bool branched, double weight)
+    {
+        do
+        {
+            var (before, rows) = (Tally, Call(branched && Calls == 0));
+            Read(rows, stage.Rule.Watch != Watch.Nothing, 1);
+            LastTally = Tally - before;
+            CountVisits(rows, weight);
+            KeepRecord();
+        } while (Step < lastStep && GoesOn());
+    }
+
+    /// <summary>Clears the past. Only a steady state's stored row is tested, and a start folder has none.</summary>
+    public void Restart()
+    {
+        State.AsSpan(tally).Clear();
+        (Score, Peak, IsOutside) = (double.NegativeInfinity, double.NegativeInfinity, false);
+        if (!Position.Name.IsStart)
+        {
+            Read(stage.Reader.Read(State[..tally], Step), question.HasCycles, 0);
+        }
+    }
 
     /// <summary>Keeps the present state's files for a particle.</summary>
-    public PathPoint Hold()
+    public Position Hold()
     {
         held = true;
-        return Here;
+        return Position;
     }
 
     public void Leave()
     {
         if (!held)
         {
-            stage.Calls.Discard(Here.Position.Name);
+            stage.Calls.Discard(Position.Name);
         }
     }
 
-    /// <summary>Makes one call, and says whether the path has hit the target, has ended, or neither.</summary>
-    /// <param name="watching">False while events are ignored.</param>
-    public Marks Step(bool watching = true)
+    public string Where(OutputRow row) => $"at t = {Place.Number(row.Time)}, where {Diagnosis.List(stage.Problem.Columns, row.Outputs)}";
+
+    private static (Scalar Holds, Scalar Fails) Masks(bool holds) => (Scalar.Mask(holds), Scalar.Mask(!holds));
+
+    private bool GoesOn() =>
+        stage.Rule.Watch == Watch.Nothing
+        || StopRule
+            .GoesOn<Scalar>(
+                stage.Rule.Watch,
+                Score,
+                double.NegativeInfinity,
+                stage.Rule.Level,
+                Masks(Verdict == Marks.Hit),
+                Scalar.Mask(Verdict != Marks.Ended)
+            )
+            .IsSet;
+
+    private OutputRow[] Call(bool branched)
     {
-        var (from, (job, key, number, _)) = (Here.Position, stage.StageAddress);
-        var call = new Call(
-            new StateName(job, number, slot, ++Calls),
-            from.Name,
-            from.History,
-            Call.SeedOf(key, from.Name, number, slot),
-            from.Clock,
-            branched && Calls == 1
+        var (from, (job, key, number, _)) = (Position, stage.Address);
+        var seed = Program.Call.SeedOf(key, from.Name, number, Slot);
+        var record = stage.Calls.Make(
+            new Call(new StateName(job, number, Slot, ++Calls), from.Name, from.History, seed, from.Clock, branched),
+            stage.Cancellation
         );
-        var record = stage.Calls.Make(call, stage.Cancellation);
         Leave();
-        (held, Rows) = (false, stage.Reader.Read(record.Rows, Here.Step + 1));
-        Here = Here with
-        {
-            Position = new Position(call.Name, record.Digest, from.Clock + 1, record.Bytes),
-            State = [.. Here.State],
-            Step = Here.Step + 1,
-        };
-        return problem.Kind == EventKind.SteadyState ? ReadCycle(watching, 1)
-            : !watching ? Settle(Rows[^1], Marks.None, 0)
-            : problem.Kind == EventKind.Hit ? ReadHit()
-            : ReadAverage();
+        (held, Position) = (false, new Position(record.Call.Name, record.Digest, from.Clock + 1, record.Bytes));
+        return stage.Reader.Read(record.Rows, ++Step);
     }
 
-    /// <summary>Makes the stored state the beginning of a path. Only a steady state's is tested, and only if a call led to it.</summary>
-    public void Restart()
+    private void KeepRecord()
     {
-        var steady = problem.Kind == EventKind.SteadyState;
-        Here = Here with
+        var books = default(Particle);
+        books.Arrive(Step, Score, Peak, Verdict, IsOutside);
+        if (stage.Rule.Watch == Watch.Exploring && books.Score > Best)
         {
-            State = [.. Here.State[..tally], .. new double[Here.State.Length - tally]],
-            Step = steady ? 0 : Here.Step,
-            Marks = Marks.None,
-        };
-        Here = Here with { Score = double.NegativeInfinity, Peak = double.NegativeInfinity };
-        if (!Here.Position.Name.IsStart)
-        {
-            Rows = stage.Reader.Read(Here.State[..tally], Here.Step);
-            _ = steady ? ReadCycle(true, 0) : Settle(Rows[0], Marks.None, 0);
+            Best = books.Score;
+            records.Add(new PathPoint(Hold(), [.. State], books.Score, Peak, Step, books.Marks));
         }
     }
 
-    public void CheckPatience()
+    private void CountVisits(OutputRow[] rows, double weight)
     {
-        if (problem.Event.HorizonSteps is null && Calls >= LongestSegment)
+        if (stage.Rule.Grid is { } grid)
         {
-            throw new SimulationException(
-                $"a path has not ended after 100,000 calls, {Where(Rows[^1])}. "
-                    + (
-                        problem.Kind == EventKind.SteadyState
-                            ? "It does not come back to the recurrence set, so the process may have no steady state."
-                            : "Give the event a 'horizon', or a 'stop' that every path meets."
-                    )
-            );
+            Visits ??= grid.NewBins();
+            Array.ForEach(rows, row => Visits[grid.Bin(row.Measure)] += weight / rows.Length);
         }
     }
 
-    public void CountVisits(CurveGrid? grid, double[]? visits, double weight)
+    /// <summary>Reads the event from rows that together last this many steps.</summary>
+    private void Read(OutputRow[] rows, bool watching, double length)
     {
-        foreach (var row in visits is null ? [] : Rows)
+        if (question.HasCycles)
         {
-            visits![grid!.Bin(row.Measure)] += weight / Rows.Length;
+            ReadCycle(rows, watching, length);
+        }
+        else if (!watching)
+        {
+            Settle(rows[^1], Marks.None, 0);
+        }
+        else if (question.IsAveraged)
+        {
+            ReadAverage(rows);
+        }
+        else
+        {
+            ReadHit(rows);
         }
     }
 
-    private Marks ReadHit()
+    private void ReadHit(OutputRow[] rows)
     {
-        foreach (var row in Rows)
+        foreach (var (index, row) in rows.Index())
         {
-            Here = row.Measure > Here.Peak ? Here with { Peak = row.Measure } : Here;
-            if (Holds(row.Target, "the target", row))
+            var isLast = index == rows.Length - 1;
+            Peak = row.Measure > Peak ? row.Measure : Peak;
+            var verdict = StopRule.Judge(row.Target, row.Stop, 0, isLast && Step >= question.HorizonSteps)
+                ?? throw Undecided(double.IsNaN(row.Target) ? "the target" : "stop", row);
+            if (verdict == Marks.Hit)
             {
                 Observe(row, 1);
-                return Settle(row, Marks.Hit, row.Time);
             }
 
-            if (Holds(row.Stop, "stop", row))
+            if (verdict != Marks.None || isLast)
             {
-                return Settle(row, Marks.Ended, 0);
+                Settle(row, verdict, verdict == Marks.Hit ? row.Time : 0);
+                return;
             }
         }
-
-        return Settle(Rows[^1], Here.Step >= problem.Event.HorizonSteps ? Marks.Ended : Marks.None, 0);
     }
 
-    private Marks ReadAverage()
+    private void ReadAverage(OutputRow[] rows)
     {
-        var sum = Here.State[tally] + Rows.Average(row => Known(row.Measure, "the target", row));
-        if (Here.Step == problem.Event.HorizonSteps)
+        if (Step == question.HorizonSteps)
         {
-            Rows[^1].Observed.CopyTo(Here.State, tally + 1);
+            rows[^1].Observed.CopyTo(State, tally + 1);
         }
 
-        return Settle(
-            Rows[^1],
+        var sum = Tally + rows.Average(row => Known(row.Measure, "the target", row));
+        Settle(
+            rows[^1],
             Marks.None,
-            double.IsFinite(sum) ? sum : throw new SimulationException($"the time average overflowed {Where(Rows[^1])}.")
+            double.IsFinite(sum) ? sum : throw new SimulationException($"the time average overflowed {Where(rows[^1])}.")
         );
     }
 
     /// <summary>
     /// A call that visits the target counts as outside the recurrence set, so that no cycle ends in the middle of a call.
     /// </summary>
-    private Marks ReadCycle(bool watching, double length)
+    private void ReadCycle(OutputRow[] rows, bool watching, double length)
     {
-        var visits = Array.FindAll(Rows, row => Holds(row.Target, "the target", row));
+        var visits = Array.FindAll(rows, row => Known(row.Target, "the target", row) == 1);
+        var last = visits.LastOrDefault(rows[^1]);
         if (!watching)
         {
-            return Settle(visits.LastOrDefault(Rows[^1]), Marks.None, Here.State[tally]);
+            Settle(last, Marks.None, Tally);
+            return;
         }
 
         foreach (var row in visits)
         {
-            Observe(row, length / Rows.Length);
-            if (row.Stop == 1)
-            {
-                throw new SimulationException(
-                    $"the recurrence set overlaps the target {Where(row)}. Choose a set of ordinary states, or leave 'recurrence' out."
-                );
-            }
+            Observe(row.Stop == 1 ? throw StopRule.Overlap(Where(row)) : row, length / rows.Length);
         }
 
-        var last = visits.LastOrDefault(Rows[^1]);
-        var inside =
-            visits.Length == 0
-            && (problem.Event.Recurrence is null ? last.Score <= stage.Goal.Recurrence : Holds(last.Stop, "the recurrence set", last));
-        var verdict =
-            visits.Length > 0 ? Marks.Hit
-            : inside && Here.Marks.HasFlag(Marks.Outside) ? Marks.Ended
-            : Marks.None;
-        Settle(last, verdict, Here.State[tally] + (length * visits.Length / Rows.Length));
-        Here = Here with
-        {
-            Peak = Math.Max(Here.Peak, Rows.Max(row => row.Measure)),
-            Marks = verdict | (inside ? Marks.None : Marks.Outside),
-        };
-        return verdict;
+        var inside = question.Recurrence is null
+            ? StopRule.Inside<Scalar>(last.Score, stage.Rule.Recurrence, Masks(visits.Length > 0))
+            : Masks(visits.Length == 0 && Known(last.Stop, "the recurrence set", last) == 1);
+        var enters = StopRule.Enters(inside, Scalar.Mask(IsOutside)).Holds.IsSet;
+        Settle(last, StopRule.Judge(last.Target, enters ? 1 : 0, 0, false)!.Value, Tally + (length * visits.Length / rows.Length));
+        (Peak, IsOutside) = (Math.Max(Peak, rows.Max(row => row.Measure)), !inside.Holds.IsSet);
     }
 
     private void Observe(OutputRow row, double weight)
     {
         for (var index = 0; index < row.Observed.Length; index++)
         {
-            Here.State[tally + 1 + index] += weight * row.Observed[index];
+            State[tally + 1 + index] += weight * row.Observed[index];
         }
     }
 
-    private Marks Settle(OutputRow row, Marks verdict, double tallied)
+    /// <summary>The importance need not be a number where the path is over, or during the burn-in.</summary>
+    private void Settle(OutputRow row, Marks verdict, double tallied)
     {
-        row.Outputs.CopyTo(Here.State, 0);
-        Here.State[tally] = tallied;
-        var score =
-            verdict == Marks.Hit ? double.PositiveInfinity
-            : verdict == Marks.Ended ? double.NegativeInfinity
-            : Here.Step < 0 ? 0
-            : Known(row.Score, "the importance", row);
-        Here = Here with { Score = score, Marks = verdict };
-        return verdict;
+        row.Outputs.CopyTo(State, 0);
+        (Row, Verdict, State[tally]) = (row, verdict, tallied);
+        Score =
+            Step >= 0 && verdict == Marks.None ? Known(row.Score, "the importance", row)
+            : Step < 0 || double.IsNaN(row.Score) ? 0
+            : row.Score;
     }
 
-    private bool Holds(double truth, string what, OutputRow row) => Known(truth, what, row) == 1;
+    private double Known(double value, string what, OutputRow row) => double.IsNaN(value) ? throw Undecided(what, row) : value;
 
-    private double Known(double value, string what, OutputRow row) =>
-        double.IsNaN(value) ? throw new SimulationException($"{what} is NaN {Where(row)}. Guard the formula with if().") : value;
-
-    private string Where(OutputRow row) => $"at t = {Place.Number(row.Time)}, where {Diagnosis.List(problem.Columns, row.Outputs)}";
+    private SimulationException Undecided(string what, OutputRow row) => new($"{what} is NaN {Where(row)}. Guard the formula with if().");
 }
 
 /// <summary>The job and stage that calls belong to.</summary>

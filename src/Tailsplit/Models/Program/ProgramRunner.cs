@@ -1,15 +1,15 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
 
 /// <summary>Runs the program for one call, and again from an untouched state while it fails.</summary>
-internal sealed partial class ProgramRunner(Problem problem, Workspace workspace) : IDisposable
+internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram program, Workspace workspace) : IDisposable
 {
     private const int ShownLines = 15;
 
-    private readonly ExternalProgram program = (ExternalProgram)problem.Model!;
     private readonly string token = Guid.NewGuid().ToString("N");
     private int tries;
 
@@ -31,13 +31,13 @@ internal sealed partial class ProgramRunner(Problem problem, Workspace workspace
             {
                 furnish(folder);
                 var start = StartOf(call, folder);
-                var (failure, said) = ChildProcess.Run(start, mark, program.Timeout, cancellation);
+                var (failure, said) = ChildProcess.Run(start, mark, program.Spec.Timeout, cancellation);
                 if (failure is null && Collect(folder, out failure) is { } rows)
                 {
                     return (folder, rows);
                 }
 
-                if (retry == program.Retries)
+                if (retry == program.Spec.Retries)
                 {
                     throw GiveUp(start, failure!, said, workspace.KeepFailed(folder, call.Name));
                 }
@@ -74,9 +74,9 @@ internal sealed partial class ProgramRunner(Problem problem, Workspace workspace
     {
         try
         {
-            var rows = OutputsFile.Read(folder, program.Outputs);
+            var rows = OutputsFile.Read(folder, program.Spec.Outputs);
             failure =
-                program.Keep.Count > 0 && !StateFiles.Within(folder).Any(file => program.Keeps(file.Path))
+                program.Spec.Keep.Count > 0 && !StateFiles.Within(folder).Any(file => program.Keeps(file.Path))
                     ? "it left no file that 'keep' matches, so it has no state"
                     : null;
             return failure is null ? rows : null;
@@ -97,7 +97,7 @@ internal sealed partial class ProgramRunner(Problem problem, Workspace workspace
             ["time"] = (call.Clock * problem.Timing.Dt).ToString("G15", culture),
             ["dt"] = problem.Timing.Dt.ToString(culture),
             ["branched"] = call.Branched ? "1" : "0",
-            ["problem_dir"] = program.Directory,
+            ["problem_dir"] = program.Spec.Directory,
         };
         var words = program.Command.Select(word => Placeholder().Replace(word, match => values[match.Groups[1].Value])).ToArray();
         var start = new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = folder };
@@ -125,9 +125,9 @@ internal sealed partial class ProgramRunner(Problem problem, Workspace workspace
             .Concat(start.ArgumentList.Prepend(start.FileName).Select(Quote));
         string[] lines =
         [
-            program.Retries == 0
+            program.Spec.Retries == 0
                 ? $"the model failed: {failure}."
-                : $"the model failed {program.Retries + 1} times from the same state and seed. The last time, {failure}.",
+                : $"the model failed {program.Spec.Retries + 1} times from the same state and seed. The last time, {failure}.",
             $"  command: {string.Join(' ', command)}",
             $"  folder:  {folder}",
             said.Length == 0 ? "  It printed nothing." : "  Its last output:",

@@ -16,10 +16,11 @@ internal sealed record ProgramTrial(int Calls, double[] FirstRow, int Rows, long
     private const string Job = "check";
 
     /// <exception cref="SimulationException">A call failed.</exception>
-    public static ProgramTrial Run(Problem problem, CancellationToken cancellation)
+    public static ProgramTrial Run(ProgramModels models, CancellationToken cancellation)
     {
+        var problem = models.Problem;
         using var workspace = Workspace.Open(null, 1);
-        using var store = new CallStore(problem.At(workspace));
+        using var store = new CallStore(problem, models.Program, workspace);
         workspace.Prepare(Job);
         var (calls, clock, start) = (0, -problem.Timing.BurnInSteps, StateName.OfStart(0));
         CallRecord Make(CallRecord? parent, int sibling) =>

@@ -3,6 +3,7 @@ using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
 
@@ -35,7 +36,7 @@ internal sealed class RowReader
     private readonly Rows results;
     private readonly Kernel kernel;
 
-    public RowReader(Problem problem, Scoring scoring, Frame frame)
+    public RowReader(ProblemSpec problem, Scoring scoring, Frame frame)
     {
         (dt, time, outputs, results) = (
             problem.Timing.Dt,
@@ -49,7 +50,7 @@ internal sealed class RowReader
                 problem.Event,
                 new Lowering(leaf => leaf.Fn == Fn.Time ? time : outputs.Slice(leaf.Offset, leaf.Length))
             );
-            var score = Elementary<LaneOperation>.Clamp(lowering.Value(problem.ScoreOf(scoring)), -1e308, 1e308);
+            var score = Elementary<LaneOperation>.Clamp(lowering.Value(problem.ScoreOf(scoring.Importance)), -1e308, 1e308);
             LaneOperation[] values =
             [
                 lowering.Test(question.Target).AsNumber,

@@ -1,10 +1,7 @@
-using System.Runtime.InteropServices;
-using Microsoft.Win32.SafeHandles;
-
 namespace Tailsplit.Models.Program;
 
 /// <summary>Work on folders of restart files.</summary>
-internal static partial class StateFiles
+internal static class StateFiles
 {
     private const int Deepest = 32;
 
@@ -93,21 +90,10 @@ internal static partial class StateFiles
 
         foreach (var parent in parents.Where(_ => durable))
         {
-            SyncFolder(Path.Join(folder, parent));
+            Disk.SyncFolder(Path.Join(folder, parent));
         }
 
         return bytes;
-    }
-
-    /// <summary>Makes the folder's entries durable. .NET cannot open a folder, and Windows has no need to.</summary>
-    public static void SyncFolder(string folder)
-    {
-        const int CloseOnExec = 0x80000;
-        if (!OperatingSystem.IsWindows() && Open(folder, OperatingSystem.IsLinux() ? CloseOnExec : 0) is >= 0 and var descriptor)
-        {
-            using var handle = new SafeFileHandle(descriptor, ownsHandle: true);
-            RandomAccess.FlushToDisk(handle);
-        }
     }
 
     /// <summary>Gives a finished folder its name. False if another thread or node was first.</summary>
@@ -153,7 +139,4 @@ internal static partial class StateFiles
                     : [(Path.Join(path, info.Name), info)]
             );
     }
-
-    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Open(string path, int flags);
 }

@@ -1,5 +1,5 @@
 using Tailsplit.Engine;
-using Tailsplit.Methods.Splitting.Recurrent;
+using Tailsplit.Engine.Paths;
 
 namespace Tailsplit.Models.Program;
 
@@ -10,24 +10,25 @@ namespace Tailsplit.Models.Program;
 /// </remarks>
 internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) : IShardHost
 {
+    private readonly string folder = Workspace.NameOf(job.Name);
     private int stage;
 
     public async Task<Outcome> RunAsync()
     {
-        workspace?.Prepare(job.Name);
-        var outcome = await job.Plan.RunAsync(new Population(this, job.Key, job.Recording));
+        workspace?.Prepare(folder);
+        var outcome = await job.RunPlanAsync(this);
 
-        // Only burnt-in chains are started from again, and they replace the chains that they came from.
-        var chains = job.Plan is BurnInTrial ? Living(outcome.Blocks[^1]) : [];
-        workspace?.Sweep(job.Name, int.MaxValue, chains);
-        foreach (var name in job.Plan is BurnInTrial { States: { } earlier, Steps: > 0 } ? Living(earlier).Except(chains) : [])
+        var handed = job.Plan.HandsOn(outcome);
+        var chains = handed is { Left: var left } ? Living(left) : [];
+        workspace?.Sweep(folder, int.MaxValue, chains);
+        foreach (var name in handed?.Replaced is { } earlier ? Living(earlier).Except(chains) : [])
         {
             workspace?.Discard(name);
         }
 
         if (workspace is { Lasts: false } && chains.Count == 0)
         {
-            workspace.Forget(job.Name);
+            workspace.Forget(folder);
         }
 
         return outcome;
@@ -40,14 +41,14 @@ internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) 
             return await host.RunAsync(commands);
         }
 
-        if (stage == 0 && !job.Name.StartsWith(Workspace.Trial, StringComparison.Ordinal))
+        if (stage == 0 && job.Name.IsReplicate)
         {
             workspace?.SweepTrials(commands is [Launch { Pool: { } pool }, ..] ? Living(pool) : []);
         }
 
-        var address = new StageAddress(job.Name, job.Key, ++stage, commands.Count);
+        var address = new StageAddress(folder, job.Key, ++stage, commands.Count);
         var reports = await host.RunAsync([.. commands.Select((command, shard) => new StoredCommand(address, shard, command))]);
-        workspace?.Sweep(job.Name, stage, reports.SelectMany(report => StoredCommand.NamesIn(report.Blocks[^1])).ToHashSet());
+        workspace?.Sweep(folder, stage, reports.SelectMany(report => StoredCommand.NamesIn(report.Blocks[^1])).ToHashSet());
         return [.. reports.Select(report => report with { Blocks = report.Blocks[..^1] })];
     }
 
@@ -76,7 +77,7 @@ internal sealed record StoredCommand(StageAddress StageAddress, int Shard, Shard
 
     public override ShardReport Run(IModel model, Block block, CancellationToken cancellation)
     {
-        ((ExternalModel)model).Enter(StageAddress, Shard);
+        ((ProgramPropagator)((ProcessModel)model).Propagator).Enter(StageAddress, Shard);
         var report = Command.Run(model, block, cancellation);
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Models.Program;
 
@@ -77,6 +78,10 @@ internal sealed class Workspace : IDisposable
         }
     }
 
+    /// <summary>The name of a job's folder.</summary>
+    public static string NameOf(JobName job) =>
+        FormattableString.Invariant($"{(job.IsReplicate ? "replicate" : Trial + job.Round)}-{job.Index}");
+
     /// <summary>Turns a fault of the disk into a failure of the run.</summary>
     public static T Guard<T>(string folder, Func<T> work)
     {
@@ -100,7 +105,7 @@ internal sealed class Workspace : IDisposable
     public void Prepare(string job) => Guard(Folder, () =>
         {
             var records = Directory.CreateDirectory(Path.Join(FolderOf(job), Records));
-            Array.ForEach(Lasts ? [FolderOf(job), States, Folder] : Array.Empty<string>(), StateFiles.SyncFolder);
+            Array.ForEach(Lasts ? [FolderOf(job), States, Folder] : Array.Empty<string>(), Disk.SyncFolder);
             return records;
         });
 

@@ -20,7 +20,7 @@ internal static class AmsPilot
         var scout = surveyor.Scout;
         if (double.IsNegativeInfinity(scout.LogEstimate))
         {
-            return pilot.GiveUp("ams", PilotContext.HowFar(pilot.Problem, scout));
+            return pilot.GiveUp("ams", NotReached.HowFar(pilot.Problem, scout));
         }
 
         await ImportancePilot.DiagnoseAsync(surveyor);
@@ -31,7 +31,7 @@ internal static class AmsPilot
         if (
             learned
             && pilot.Settings is { Name: null or "auto", Survival: null }
-            && !pilot.Problem.IsCostly
+            && pilot.Budget.AffordsRefinement
             && await RoulettePlan.TryAsync(surveyor, levels * surveyor.StepsPerParticle) is { } cheaper
         )
         {
@@ -57,7 +57,7 @@ internal static class AmsPilot
             particles => new AmsPlan(DefaultSurvival, Resampling.Balanced) { Particles = particles },
             ScoutParticles
         );
-        pilot.Observed = PilotContext.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
+        pilot.Findings.Observed = PilotFindings.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
         return new Surveyor(pilot, scout);
     }
 }

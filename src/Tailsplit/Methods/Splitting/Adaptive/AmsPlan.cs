@@ -17,7 +17,7 @@ internal sealed record AmsPlan(double Survival, Resampling Resampling) : Plan
     )
     {
         var killed = Math.Clamp((int)Math.Round(particles * (1 - survival)), 1, particles - 1);
-        await population.AdvanceAsync(new Explore { Recurrence = recurrence }, Cull.None);
+        await population.AdvanceAsync(new RunToEnd { Recurrence = recurrence }, Cull.None);
         while (true)
         {
             var level = await population.QuantileAsync(killed);
@@ -30,7 +30,7 @@ internal sealed record AmsPlan(double Survival, Resampling Resampling) : Plan
             }
 
             await population.ResampleAsync(particles, resampling, keepSurvivors: true);
-            await population.AdvanceAsync(new Explore(Above: level) { Recurrence = recurrence }, Cull.None);
+            await population.AdvanceAsync(new RunToEnd(Above: level) { Recurrence = recurrence }, Cull.None);
         }
     }
 
@@ -43,7 +43,7 @@ internal sealed record AmsPlan(double Survival, Resampling Resampling) : Plan
             return await population.AbandonAsync();
         }
 
-        await population.AdvanceAsync(new Replay(), Cull.None);
+        await population.AdvanceAsync(new RewindToTarget(), Cull.None);
         return await population.FinishAsync();
     }
 

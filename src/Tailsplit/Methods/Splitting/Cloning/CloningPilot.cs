@@ -8,7 +8,6 @@ namespace Tailsplit.Methods.Splitting.Cloning;
 /// <summary>The pilot of <c>cloning</c>: searches for the tilt under which the typical time average sits at the threshold.</summary>
 internal static class CloningPilot
 {
-    private const int Particles = 256;
     private const int MostIntervals = 5_000;
 
     /// <summary>Intervals are cut so that over half of the particles carry their weight; below this share, that has failed.</summary>
@@ -17,13 +16,17 @@ internal static class CloningPilot
     /// <summary>A tilt times the way to the threshold that no probability above 1e-300 can need.</summary>
     private const double Hopeless = 5_000;
 
+    /// <summary>A trial's particles, the most trials, and by how many of its spreads the tilted mean may miss the threshold.</summary>
+    private static readonly (int Particles, int Rounds, double Tolerance) Thorough = (256, 16, 0.3),
+        Rough = (64, 4, 1);
+
     private static readonly double[] Weaker = [1, 0.85, 0.7, 0.55];
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
     {
-        var problem = pilot.Problem;
+        var (problem, effort) = (pilot.Problem, pilot.Budget.AffordsRefinement ? Thorough : Rough);
         var (steps, dt, threshold) = (problem.Event.HorizonSteps!.Value, problem.Timing.Dt, problem.Event.Measure!.Threshold);
-        var (span, particles, mostRounds) = (steps * dt, problem.IsCostly ? Particles / 4 : Particles, problem.IsCostly ? 4 : 16);
+        var (span, particles, mostRounds) = (steps * dt, effort.Particles, effort.Rounds);
         var plain = await TryAsync(pilot, new CloningPlan(0, 1, steps, dt, Resampling.Balanced) { Particles = particles });
         var (gap, tried) = (threshold - plain.Mean, new List<Trial>());
 
@@ -52,12 +55,16 @@ internal static class CloningPilot
                 tried.Add(trial);
                 var close =
                     double.IsFinite(trial.Outcome.LogEstimate)
-                    && Math.Abs(trial.Mean - threshold) <= Math.Max(0.04 * gap, (problem.IsCostly ? 1 : 0.3) * trial.Spread);
+                    && Math.Abs(trial.Mean - threshold) <= Math.Max(0.04 * gap, effort.Tolerance * trial.Spread);
                 done = close || tried.Count == mostRounds || chosen * span * gap > Hopeless;
                 chosen = close ? chosen : Next(plain, tried, threshold);
             }
 
-            if (!problem.IsCostly && tried[^1].Evenness < Uneven && tried.Exists(trial => double.IsFinite(trial.Outcome.LogEstimate)))
+            if (
+                pilot.Budget.AffordsRefinement
+                && tried[^1].Evenness < Uneven
+                && tried.Exists(trial => double.IsFinite(trial.Outcome.LogEstimate))
+            )
             {
                 // One step can jump far, so no shorter interval evens the weights, and their variance may be infinite. A weaker tilt can do
                 // better.
@@ -68,7 +75,7 @@ internal static class CloningPilot
 
                 var best = tried.TakeLast(Weaker.Length).MinBy(trial => trial.Variance)!;
                 chosen = best.Strength;
-                pilot.Warnings.AddRange(
+                pilot.Findings.Warnings.AddRange(
                     best.Evenness >= Uneven / 2
                         ? []
                         :
@@ -83,18 +90,18 @@ internal static class CloningPilot
             }
         }
 
-        (pilot.Axis, pilot.Observed) = (
+        (pilot.Findings.Axis, pilot.Findings.Observed) = (
             "tilt",
-            PilotContext.Points(tried.OrderBy(trial => trial.Strength).Select(trial => (trial.Strength, trial.Outcome.LogEstimate)))
+            PilotFindings.Points(tried.OrderBy(trial => trial.Strength).Select(trial => (trial.Strength, trial.Outcome.LogEstimate)))
         );
         var last = (tried.FindLast(trial => trial.Strength == chosen) ?? tried.LastOrDefault(plain)).Outcome;
-        if (tried.Prepend(plain).All(trial => !(trial.Outcome.LogEstimate > -730)))
+        if (tried.Prepend(plain).All(trial => !(trial.Outcome.LogEstimate > Engine.Plan.LowestLogProbability)))
         {
-            return pilot.GiveUp("cloning", PilotContext.HowFar(problem, last with { Passages = [] }));
+            return pilot.GiveUp("cloning", NotReached.HowFar(problem, last with { Passages = [] }));
         }
 
         var grid = CurveGrids.UpTo(problem, plain.Mean, 0.25);
-        pilot.Fitted = PilotContext.Points([(chosen, last.LogEstimate)]);
+        pilot.Findings.Fitted = PilotFindings.Points([(chosen, last.LogEstimate)]);
         var variance = 1 + Math.Max(Plan(chosen, 1).Intervals / 4.0, chosen * span * gap);
         return await PopulationSizer.SizeAsync(
             pilot,

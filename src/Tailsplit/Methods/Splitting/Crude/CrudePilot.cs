@@ -13,13 +13,13 @@ internal static class CrudePilot
     private const int Chains = 64;
 
     public static async Task<Design> DesignAsync(PilotContext pilot) =>
-        await DesignAsync(pilot, pilot.Problem.Kind == EventKind.SteadyState ? await BurnIn.RunAsync(pilot) : null);
+        await DesignAsync(pilot, pilot.Problem.Event.HasCycles ? await BurnIn.RunAsync(pilot) : null);
 
     public static async Task<Design> DesignAsync(PilotContext pilot, ChainPool? pool)
     {
         var (problem, given) = (pilot.Problem, pilot.Settings.Particles);
         var grid = CurveGrids.UpTo(problem, pool?.UsualMeasure, problem.Kind == EventKind.Hit ? 0 : 0.25);
-        var (chains, batch) = (given ?? Chains, Math.Min(problem.ShardSize, 1 << 13));
+        var (chains, batch) = (given ?? Chains, Math.Min(pilot.Budget.ShardSize, 1 << 13));
 
         // Effort is counted in particles, or for a steady state in the observed steps of all chains.
         CrudePlan Plan(double effort) =>
@@ -45,8 +45,8 @@ internal static class CrudePilot
             return pilot.Conclude(Plan(0), Tally.FewestReplicates);
         }
 
-        var mostSteps = problem.IsCostly ? 1e5 : (problem.Kind == EventKind.Static ? 1e8 : 2e9) / Math.Max(1, problem.Columns.Count / 4);
-        var tried = Plan(pilot.Few(256));
+        var mostSteps = pilot.Budget.MostDirectSteps;
+        var tried = Plan(pilot.Budget.Trial(256));
         Outcome trial;
         for (; ; tried = Plan(4 * Effort(tried)) with { ExpectedSteps = 4 * trial.Steps })
         {
@@ -61,7 +61,7 @@ internal static class CrudePilot
         {
             return pilot.GiveUp(
                 "crude",
-                $"{PilotContext.HowFar(problem, trial)} It is too rare for plain Monte Carlo in any case: try --method auto."
+                $"{NotReached.HowFar(problem, trial)} It is too rare for plain Monte Carlo in any case: try --method auto."
             );
         }
 

@@ -39,7 +39,7 @@ internal sealed record CrudePlan(EventKind Kind, int Steps = 0, ChainPool? Chain
         if (Kind != EventKind.Static)
         {
             await population.AdvanceAsync(
-                Kind == EventKind.Hit ? new Climb(double.PositiveInfinity) : new Tilt(Steps, 0),
+                Kind == EventKind.Hit ? new ReachLevel(double.PositiveInfinity) : new Tilt(Steps, 0),
                 Kind == EventKind.Hit ? hitsOnly : Cull.None
             );
         }

@@ -1,4 +1,3 @@
-using Tailsplit.Composition;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.Adaptive;
@@ -14,20 +13,20 @@ internal static class FixedLevelPilot
     /// <summary>The survival that minimises variance x cost when every trial costs the same.</summary>
     public const double BestSurvival = 0.2032;
 
-    public static async Task<Design> DesignAsync(PilotContext pilot)
+    public static async Task<Design> DesignAsync(PilotContext pilot, string method)
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
-        var method = Planner.Choose(problem, settings);
+
         var surveyor = await AmsPilot.PrepareAsync(pilot);
         var scout = surveyor.Scout;
         if (double.IsNegativeInfinity(scout.LogEstimate))
         {
-            return pilot.GiveUp(method, PilotContext.HowFar(problem, scout));
+            return pilot.GiveUp(method, NotReached.HowFar(problem, scout));
         }
 
         var levelCurve = new LevelCurve(scout.Passages);
         var levels = settings.Levels?.ToArray() ?? levelCurve.Place(SurvivalFor(settings));
-        pilot.Fitted = PilotContext.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
+        pilot.Findings.Fitted = PilotFindings.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
         var (grid, cost) = (CurveGrids.UpTo(problem), (double)scout.Steps / scout.Passages[0].Count);
         var survivals = levelCurve.Survivals(levels);
         var variance = survivals.Sum(survival => (1 / survival) - 1);
@@ -58,7 +57,7 @@ internal static class FixedLevelPilot
             var measured = await pilot.RunAsync(
                 new FixedEffortPlan(levels, Resampling.Balanced)
                 {
-                    Particles = pilot.Few((int)Math.Min((64 * variance) + 256, pilot.MostParticles)),
+                    Particles = pilot.Budget.Trial((int)Math.Min((64 * variance) + 256, pilot.Budget.MostParticles)),
                 }
             );
             survivals = double.IsFinite(measured.LogEstimate) ? [.. measured.Passages.Select(passage => passage.Survival)] : survivals;
@@ -68,7 +67,7 @@ internal static class FixedLevelPilot
         var sizes = Sizes(pilot, splits, survivals);
         return await PopulationSizer.SizeAsync(
             pilot,
-            particles => new FixedSplittingPlan(levels, splits, pilot.Resampling, Math.Max(particles, pilot.MostParticles))
+            particles => new FixedSplittingPlan(levels, splits, pilot.Resampling, Math.Max(particles, pilot.Budget.MostParticles))
             {
                 Particles = particles,
                 Grid = grid,
@@ -99,7 +98,7 @@ internal static class FixedLevelPilot
         var size = 1.0;
         double[] sizes = [1, .. splits.Select((split, level) => size *= split * survivals[level])];
         var largest = sizes.Max() * (pilot.Settings.Particles ?? 256);
-        if (largest > Math.Max(pilot.MostParticles, 4.0 * (pilot.Settings.Particles ?? 0)))
+        if (largest > Math.Max(pilot.Budget.MostParticles, 4.0 * (pilot.Settings.Particles ?? 0)))
         {
             var place =
                 pilot.Problem.MethodTable?["splits"]?.Place is { } inFile

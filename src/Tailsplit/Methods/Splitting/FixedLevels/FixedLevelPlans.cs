@@ -25,7 +25,7 @@ internal abstract record FixedLevelPlan(double[] Levels, Resampling Resampling) 
         return await population.FinishAsync();
     }
 
-    protected virtual Climb Goal(int stage, double level) => new(level);
+    protected virtual ReachLevel Goal(int stage, double level) => new(level);
 
     /// <summary>How many particles set out from this level.</summary>
     protected abstract int Children(int level, long survivors, double uniform);
@@ -62,7 +62,7 @@ internal sealed record FixedSuccessesPlan(double[] Levels, int StepCost) : Plan
     {
         foreach (var level in Levels.Append(double.PositiveInfinity))
         {
-            var stage = await population.RunUntilAsync(Particles, new Climb(level), MostTrialsPerSuccess * Particles, StepCost);
+            var stage = await population.RunUntilAsync(Particles, new ReachLevel(level), MostTrialsPerSuccess * Particles, StepCost);
             if (stage.Survivors < Particles)
             {
                 var name = double.IsFinite(level) ? $"level {Formulas.Place.Number(level)}" : "the target";

@@ -21,9 +21,6 @@ internal sealed class LevelCurve
         LogTarget = passages[^1].LogProbability;
     }
 
-    /// <summary>A roulette floor lies where the probability is this many times that of the level set out from, in logarithms.</summary>
-    public static IReadOnlyList<double> FloorDepths { get; } = [1.6, 2.8, 4.5];
-
     public double LogTarget { get; }
 
     public double LogProbability(double score) =>

@@ -31,17 +31,14 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
     {
         var (pilot, levelCurve) = (surveyor.Pilot, new LevelCurve(surveyor.Scout.Passages));
         var levels = levelCurve.Place(FixedLevelPilot.BestSurvival);
-        if (levels.Length < 3 || pilot.RelativeError > 0.06)
+        if (Roulette.Candidates(pilot, levelCurve, levels) is not [_, ..] candidates)
         {
             return null;
         }
 
         RoulettePlan[] plans =
         [
-            .. LevelCurve.FloorDepths.Select(depth => new RoulettePlan(levels, levelCurve.Floors(levels, depth), pilot.Resampling)
-            {
-                Particles = TrialParticles,
-            }),
+            .. candidates.Select(floors => new RoulettePlan(levels, floors, pilot.Resampling) { Particles = TrialParticles }),
         ];
         var survivals = levelCurve.Survivals(levels);
         var (best, variance, cost) = plans
@@ -55,22 +52,21 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
             return null;
         }
 
-        pilot.Fitted = PilotContext.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
+        pilot.Findings.Fitted = PilotFindings.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
         var grid = CurveGrids.UpTo(pilot.Problem);
         return await PopulationSizer.SizeAsync(pilot, particles => best with { Particles = particles, Grid = grid }, variance, cost);
     }
 
     protected override int Children(int level, long survivors, double uniform) => (int)Math.Ceiling(Particles * (Efforts?[level + 1] ?? 1));
 
-    protected override Climb Goal(int stage, double level) => new(level, Floors[stage]);
+    protected override ReachLevel Goal(int stage, double level) => new(level, Floors[stage]);
 
     /// <summary>
     /// This plan with more particles on the stages that a trial found cheap, and its variance and cost for one starting particle.
     /// </summary>
     private (RoulettePlan Plan, double Variance, double Cost) SharedOut(double[] survivals, Outcome trial)
     {
-        // Heavy survivors are few on one stage, so their share is pooled. It counts double: it also thins the next stage's parents.
-        var inflation = (2 * trial.Passages.Average(passage => passage.MeanWeight)) - 1;
+        var inflation = Roulette.Inflation(trial.Passages);
         double[] costs = [.. trial.Passages.Select(passage => Math.Max((double)passage.Steps / passage.Count, 1))];
         double[] efforts = [.. costs.Select(cost => Math.Clamp(Math.Sqrt(costs[0] / cost), 0.25, 4))];
         return (

@@ -2,6 +2,7 @@ using MathNet.Numerics.Statistics;
 using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;
 
@@ -20,7 +21,7 @@ internal sealed record ChainPool(byte[] States, long BurnInSteps, int ForgetStep
     public Task LaunchAsync(Population population, int chains, int watchedSteps) =>
         population.LaunchAsync(
             chains,
-            new Drift(Math.Max(ForgetSteps, (2 * ForgetSteps) - (watchedSteps / 2)), ForgetSteps / 2),
+            new FreeRun(Math.Max(ForgetSteps, (2 * ForgetSteps) - (watchedSteps / 2)), ForgetSteps / 2),
             Cull.None,
             States
         );
@@ -31,13 +32,15 @@ internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
 {
     public override string Method => "rms";
 
+    public override (byte[] Left, byte[]? Replaced)? HandsOn(Outcome outcome) => (outcome.Blocks[^1], Steps > 0 ? States : null);
+
     public override async Task<Outcome> RunAsync(Population population)
     {
-        await population.LaunchAsync(Particles, States is null ? new Begin() : new Drift(0), Cull.None, States);
+        await population.LaunchAsync(Particles, States is null ? new Begin() : new FreeRun(0), Cull.None, States);
         var before = await population.PullAsync();
 
         // Uneven lengths keep a periodic chain from being seen in one phase only.
-        await population.AdvanceAsync(new Drift(Steps, Steps / 4), Cull.None);
+        await population.AdvanceAsync(new FreeRun(Steps, Steps / 4), Cull.None);
         return new Outcome
         {
             LogEstimate = 0,
@@ -62,7 +65,7 @@ internal static class BurnIn
     {
         var problem = pilot.Problem;
         var (columns, work) = (Relevant(problem), (double)Chains * problem.Timing.Substeps * problem.Columns.Count);
-        var shortest = problem.IsCostly ? 0 : LeastWork / work;
+        var shortest = pilot.Budget.AffordsRefinement ? LeastWork / work : 0;
         var longest = Math.Max(Math.Clamp(MostWork / work, 1 << 12, MostSteps), Math.Min(4.0 * problem.Timing.BurnInSteps, 1 << 26));
         var (states, total, forget, calm, lingered) = ((byte[]?)null, 0L, 8, 0, false);
         for (var steps = 8; ; steps *= 2)
@@ -135,7 +138,7 @@ internal static class BurnIn
     /// <summary>
     /// The columns that the target depends on, directly or through the dynamics. A clock or a counter beside them need not settle.
     /// </summary>
-    public static int[] Relevant(Problem problem)
+    public static int[] Relevant(ProblemSpec problem)
     {
         if (problem.States.Count == 0)
         {

@@ -12,9 +12,6 @@ internal sealed class RmsAllocation
 {
     private const int Chains = 32;
 
-    // Copying, loading and judging a particle takes about as long as this many steps of one variable.
-    private const double Handling = 40;
-
     private readonly PilotContext pilot;
     private readonly Origins origins;
     private readonly LevelCurve levelCurve;
@@ -92,16 +89,16 @@ internal sealed class RmsAllocation
     /// </summary>
     public async Task TryRouletteAsync()
     {
-        if (levels.Length < 3 || splits is not null || pilot.RelativeError > 0.06)
+        if (splits is not null || Roulette.Candidates(pilot, levelCurve, levels) is not [_, ..] candidates)
         {
             return;
         }
 
-        var plans = LevelCurve
-            .FloorDepths.Select(depth =>
-                (RmsPlan)Plan((int)Math.Min(24 * Variance, pilot.MostParticles)) with
+        var plans = candidates
+            .Select(candidate =>
+                (RmsPlan)Plan((int)Math.Min(24 * Variance, pilot.Budget.MostParticles)) with
                 {
-                    Floors = levelCurve.Floors(levels, depth),
+                    Floors = candidate,
                     Grid = null,
                 }
             )
@@ -110,16 +107,7 @@ internal sealed class RmsAllocation
         var (plainVariances, plainCosts) = (variances.ToArray(), costs.ToArray());
         foreach (var (plan, trial) in plans.Zip(trials).Where(each => double.IsFinite(each.Second.LogEstimate)))
         {
-            // Heavy survivors are few in one stage, so their share is pooled. It counts double: it also thins the next stage's parents.
-            var inflation =
-                (
-                    2
-                    * trial
-                        .Passages.Where((_, stage) => plan.Floors[stage].Length > 0)
-                        .Select(passage => passage.MeanWeight)
-                        .DefaultIfEmpty(1)
-                        .Average()
-                ) - 1;
+            var inflation = Roulette.Inflation(trial.Passages.Where((_, stage) => plan.Floors[stage].Length > 0));
             double[] tried =
             [
                 .. plainVariances.Select(
@@ -136,7 +124,7 @@ internal sealed class RmsAllocation
         }
     }
 
-    private double Time(double steps) => steps + (pilot.Problem.IsCostly ? 0 : Handling / pilot.Problem.Columns.Count);
+    private double Time(double steps) => steps + pilot.Budget.HandlingSteps;
 
     private double Merit(double[] tried, double[] spent) => tried.Zip(spent, (variance, cost) => Math.Sqrt(variance * Time(cost))).Sum();
 }

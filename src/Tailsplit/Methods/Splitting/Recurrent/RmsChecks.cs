@@ -3,6 +3,7 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;
 
@@ -10,7 +11,7 @@ namespace Tailsplit.Methods.Splitting.Recurrent;
 internal static class RmsChecks
 {
     /// <summary>Quantile validation (4.5): the cycles that get furthest should begin where all cycles do.</summary>
-    public static IEnumerable<Warning> OfOrigins(Problem problem, Outcome survey)
+    public static IEnumerable<Warning> OfOrigins(ProblemSpec problem, Outcome survey)
     {
         using var origins = BlockCodec.FromBytes(survey.Blocks[0]);
         var top = origins

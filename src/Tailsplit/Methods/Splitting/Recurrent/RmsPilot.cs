@@ -48,12 +48,12 @@ internal static class RmsPilot
         RmsScout Scout(RmsTask task, int particles, double[]? levels = null) =>
             new(task, origins, levels ?? [], problem.Timing.Substeps) { Particles = particles };
         var survey = await pilot.RunAsync(Scout(RmsTask.Survey, 2 * EnoughEntries));
-        pilot.Warnings.AddRange(survey.Blocks.Length > 0 ? RmsChecks.OfOrigins(problem, survey) : []);
+        pilot.Findings.Warnings.AddRange(survey.Blocks.Length > 0 ? RmsChecks.OfOrigins(problem, survey) : []);
         if (double.IsNegativeInfinity(probe.LogEstimate))
         {
             return pilot.GiveUp(
                 "rms",
-                PilotContext.HowFar(problem, probe)
+                NotReached.HowFar(problem, probe)
                     + (
                         problem.Event.Recurrence is null
                             ? ""
@@ -65,14 +65,14 @@ internal static class RmsPilot
         // (B.2) with equal costs gives this survival, and with it the number of levels.
         var survival = FixedLevelPilot.SurvivalFor(settings);
         var measured = await pilot.RunAsync(
-            Scout(RmsTask.Measure, pilot.Few(Successes), new LevelCurve(probe.Passages).Place(FixedLevelPilot.BestSurvival))
+            Scout(RmsTask.Measure, pilot.Budget.Trial(Successes), new LevelCurve(probe.Passages).Place(FixedLevelPilot.BestSurvival))
         );
-        pilot.Warnings.AddRange(RmsChecks.OfExcursions(pilot, origins, survey, measured));
+        pilot.Findings.Warnings.AddRange(RmsChecks.OfExcursions(pilot, origins, survey, measured));
         var passages = double.IsFinite(measured.LogEstimate) ? measured.Passages : probe.Passages;
         var levelCurve = new LevelCurve(passages.Length > 2 ? passages : probe.Passages);
         var levels = settings.Levels?.ToArray() ?? levelCurve.Place(survival);
-        pilot.Observed = PilotContext.Points(passages.Select(passage => (passage.At, passage.LogProbability)));
-        pilot.Fitted = PilotContext.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
+        pilot.Findings.Observed = PilotFindings.Points(passages.Select(passage => (passage.At, passage.LogProbability)));
+        pilot.Findings.Fitted = PilotFindings.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
 
         await ImportancePilot.DiagnoseAsync(surveyor, levels);
         var budget = new RmsAllocation(
@@ -123,7 +123,7 @@ internal static class RmsPilot
             pilot.Problem.Event.Recurrence is not null || scores.Length == 0
                 ? [0]
                 : [.. quantiles.Select(part => scores[(int)(part * scores.Length)]).Distinct()];
-        var longest = (pilot.Problem.IsCostly ? 2e5 : 2e8) / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
+        var longest = pilot.Budget.MostCycleUpdates / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
         for (var steps = 2 * pool.ForgetSteps; ; steps *= 4)
         {
             var trials = candidates
@@ -132,13 +132,13 @@ internal static class RmsPilot
             var (best, entries) = trials
                 .Zip(await pilot.RunAsync(trials), (trial, outcome) => (trial.Origins, Entries: outcome.Notes![RmsScout.Entries][0]))
                 .MaxBy(each => each.Entries);
-            if (entries >= pilot.Few(EnoughEntries / 6) || steps > longest / 4)
+            if (entries >= pilot.Budget.Trial(EnoughEntries / 6) || steps > longest / 4)
             {
                 return entries < 4
                     ? null
                     : best with
                     {
-                        Steps = (int)Math.Clamp(steps * pilot.Few(EnoughEntries) / entries, 1, Math.Max(steps, longest)),
+                        Steps = (int)Math.Clamp(steps * pilot.Budget.Trial(EnoughEntries) / entries, 1, Math.Max(steps, longest)),
                     };
             }
         }

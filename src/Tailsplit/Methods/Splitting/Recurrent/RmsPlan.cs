@@ -1,6 +1,8 @@
 using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;
 
@@ -38,7 +40,9 @@ internal sealed record Origins(ChainPool Pool, double Recurrence, int Chains, in
 /// <param name="Efforts">Each stage's particles over the first's; the last stage runs from the target to the cycle's end.</param>
 /// <param name="Floors">Each stage's roulette floors.</param>
 /// <param name="Resampling">How parents are chosen.</param>
-internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Efforts, double[][] Floors, Resampling Resampling) : Plan
+internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Efforts, double[][] Floors, Resampling Resampling)
+    : Plan,
+        IAnnotator
 {
     private const string Parts = "cycle";
 
@@ -57,7 +61,7 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
         foreach (var (stage, level) in Levels.Append(double.PositiveInfinity).Index().TakeWhile(_ => population.Last.Survivors > 0))
         {
             await population.ResampleAsync(Effort(stage, population), Resampling);
-            await population.AdvanceAsync(new Climb(level, Floors[stage], Grid) { Recurrence = Origins.Recurrence }, new Cull(level));
+            await population.AdvanceAsync(new ReachLevel(level, Floors[stage], Grid) { Recurrence = Origins.Recurrence }, new Cull(level));
             population.Mark(level);
         }
 
@@ -82,7 +86,7 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
     /// <summary>Visits to the target come in bursts, and plain Monte Carlo learns from a burst only as much as from one step.</summary>
     public override double PlainCost(Outcome outcome) => outcome.Notes![Parts][3];
 
-    public override Result Annotate(Result result, Problem problem, IReadOnlyDictionary<string, Moments[]> notes)
+    public Result Annotate(Result result, ProblemSpec problem, IReadOnlyDictionary<string, Moments[]> notes)
     {
         if (result.Estimate is not { } estimate || notes[Parts] is not [var rate, var perCycle, var episodes, _])
         {

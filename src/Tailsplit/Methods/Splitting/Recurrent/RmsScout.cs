@@ -50,7 +50,7 @@ internal sealed record RmsScout(RmsTask Task, Origins Origins, double[] Levels, 
 
         if (Task == RmsTask.Survey)
         {
-            await population.AdvanceAsync(new Explore { Recurrence = Origins.Recurrence }, Cull.None);
+            await population.AdvanceAsync(new RunToEnd { Recurrence = Origins.Recurrence }, Cull.None);
             return new Outcome
             {
                 LogEstimate = 0,
@@ -78,7 +78,7 @@ internal sealed record RmsScout(RmsTask Task, Origins Origins, double[] Levels, 
         {
             var stage = await population.RunUntilAsync(
                 Particles,
-                new Climb(level) { Recurrence = Origins.Recurrence },
+                new ReachLevel(level) { Recurrence = Origins.Recurrence },
                 2_000L * Particles,
                 StepCost
             );

@@ -3,6 +3,7 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Static.Monotone;
 
@@ -14,9 +15,9 @@ internal static class QmsPilot
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
     {
-        (pilot.Scoring, pilot.Axis) = (new Scoring(Monotone: true), "time");
+        (pilot.Scoring, pilot.Findings.Axis) = (new Scoring(Monotone: true), "time");
         var scout = await pilot.RunAsync(new QmsScout { Particles = ScoutParticles });
-        pilot.Observed = PilotContext.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
+        pilot.Findings.Observed = PilotFindings.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
         if (double.IsNegativeInfinity(scout.LogEstimate))
         {
             return pilot.GiveUp(
@@ -37,7 +38,7 @@ internal static class QmsPilot
         double[] times = pilot.Settings.Times is { } given
             ? [.. given.Where(time => time < 1), 1]
             : QmsCurves.Times(curve, pilot.Settings.Survival ?? DefaultSurvival);
-        pilot.Fitted = PilotContext.Points(times.Select(time => (time, curve(time))));
+        pilot.Findings.Fitted = PilotFindings.Points(times.Select(time => (time, curve(time))));
         var variance = times.Select((time, stage) => Math.Exp(curve(stage == 0 ? 0 : times[stage - 1]) - curve(time)) - 1).Sum();
         var grid = GridBeyond(pilot.Problem, scout);
         return await PopulationSizer.SizeAsync(
@@ -49,7 +50,7 @@ internal static class QmsPilot
     }
 
     /// <summary>Only the last survivors have their final values, so the curve runs from the threshold further into the tail.</summary>
-    private static CurveGrid? GridBeyond(Problem problem, Outcome scout)
+    private static CurveGrid? GridBeyond(ProblemSpec problem, Outcome scout)
     {
         using var survivors = BlockCodec.FromBytes(scout.Blocks[0]);
         var measures = survivors.Particles.ToArray().Select(particle => particle.Reach).Where(double.IsFinite).ToArray();

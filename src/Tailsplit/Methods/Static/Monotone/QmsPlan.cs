@@ -12,12 +12,12 @@ internal sealed record QmsPlan(double[] Times, Resampling Resampling) : Plan
     public override async Task<Outcome> RunAsync(Population population)
     {
         var inEvent = new Cull(0);
-        await population.LaunchAsync(Particles, new Grow(0, Times[0]), inEvent);
+        await population.LaunchAsync(Particles, new AddIncrements(0, Times[0]), inEvent);
         population.Mark(Times[0]);
         for (var stage = 1; stage < Times.Length && population.Last.Survivors > 0; stage++)
         {
             await population.ResampleAsync(Particles, Resampling);
-            await population.AdvanceAsync(new Grow(Times[stage - 1], Times[stage]), inEvent);
+            await population.AdvanceAsync(new AddIncrements(Times[stage - 1], Times[stage]), inEvent);
             population.Mark(Times[stage]);
         }
 
@@ -41,7 +41,7 @@ internal sealed record QmsScout : Plan
         while (time < 1 && step > ShortestStep && logProbability > LowestLogProbability)
         {
             var next = time + step > 1 - ShortestStep ? 1 : time + step;
-            var stage = await population.LaunchAsync(Particles, new Grow(time, next), new Cull(0), parents);
+            var stage = await population.LaunchAsync(Particles, new AddIncrements(time, next), new Cull(0), parents);
             if (stage.Survivors < FewestSurvivors * Particles)
             {
                 step = (next - time) / 2;

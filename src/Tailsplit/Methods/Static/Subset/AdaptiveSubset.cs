@@ -1,5 +1,5 @@
 using Tailsplit.Engine;
-using Tailsplit.Models.Formula;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -30,7 +30,7 @@ internal sealed class AdaptiveSubset : IDisposable
             levels,
             new MoveTuner(probe, cell)
         );
-        LogProbability = cell.HiddenRegion < 0 ? 0 : new HiddenRegionDraws(cell.HiddenRegions[cell.HiddenRegion]).LogMass;
+        LogProbability = cell.HiddenRegion < 0 ? 0 : LogSums.Shares(cell.HiddenRegions[cell.HiddenRegion].LogMasses()).LogTotal;
     }
 
     public Cell Cell { get; }

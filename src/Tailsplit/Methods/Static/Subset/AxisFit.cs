@@ -1,4 +1,5 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 
 namespace Tailsplit.Methods.Static.Subset;
 

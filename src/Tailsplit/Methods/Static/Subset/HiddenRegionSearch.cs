@@ -1,5 +1,4 @@
-using Tailsplit.Engine;
-using Tailsplit.Models.Formula;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -26,7 +25,7 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
 
     private const double Furthest = 38;
 
-    private readonly double logTotal = SubsetPlan.Shares([.. sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
+    private readonly double logTotal = LogSums.Shares([.. sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
     private readonly List<HiddenRegion> regions = [];
 
     private static Cell Anywhere { get; } = new(-1, -1, []);

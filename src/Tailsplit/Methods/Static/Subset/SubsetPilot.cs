@@ -1,7 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -21,19 +20,22 @@ internal static class SubsetPilot
     public static async Task<Design> DesignAsync(PilotContext pilot)
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
-        (pilot.Scoring, pilot.Axis) = (new Scoring(Subset: settings.Levels is null ? SubsetScore.Branches : SubsetScore.Whole), "score");
+        (pilot.Scoring, pilot.Findings.Axis) = (
+            new Scoring(Subset: settings.Levels is null ? SubsetScore.Branches : SubsetScore.Whole),
+            "score"
+        );
         var survival = settings.Survival ?? DefaultSurvival;
         var scouts = (int)
             Math.Min(Math.Max(ScoutParticles, 100 / Math.Min(survival, 1 - survival)), Math.Max(256, 2e7 / Math.Max(1, problem.Sources)));
         var survey = Survey.Of(await pilot.RunAsync(new SubsetScout(survival, settings.Levels?.ToArray()) { Particles = scouts }));
         var first = survey.Sequences[0];
-        pilot.Observed = PilotContext.Points(first.Levels.Select(subset => (subset.Level, subset.LogProbability)));
+        pilot.Findings.Observed = PilotFindings.Points(first.Levels.Select(subset => (subset.Level, subset.LogProbability)));
         if (double.IsNegativeInfinity(first.LogProbability))
         {
             var passages = first.Levels.Select(subset => new LevelPassage(subset.Level, 0, subset.LogProbability, 0, 0, 1));
             return pilot.GiveUp(
                 "subset",
-                PilotContext.HowFar(
+                NotReached.HowFar(
                     problem,
                     new Outcome
                     {
@@ -48,7 +50,7 @@ internal static class SubsetPilot
 
         if (survey.MoreHiddenRegions)
         {
-            pilot.Warnings.Add(
+            pilot.Findings.Warnings.Add(
                 new Warning(
                     "hidden-regions",
                     "The event has more separate regions that the score does not lead to than can be followed, so the truth may "
@@ -73,7 +75,7 @@ internal static class SubsetPilot
         var particles = (int)
             Math.Max(
                 sized.Particles,
-                Math.Min(256 * Math.Ceiling(Math.Clamp(all / 64, FewestParticles, ComfortableParticles) / 256), pilot.MostParticles)
+                Math.Min(256 * Math.Ceiling(Math.Clamp(all / 64, FewestParticles, ComfortableParticles) / 256), pilot.Budget.MostParticles)
             );
         return pilot.Conclude(
             Plan(particles) with

@@ -1,4 +1,5 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -29,7 +30,7 @@ internal sealed record SubsetPlan(SubsetSequence[] Sequences, HiddenRegion[] Hid
     /// <summary>The chains of each sequence: in proportion to its part of the event, which gives the least variance for the cost.</summary>
     public int[] Chains()
     {
-        var shares = Shares([.. Sequences.Select(sequence => sequence.LogProbability)]).Shares;
+        var shares = LogSums.Shares([.. Sequences.Select(sequence => sequence.LogProbability)]).Shares;
         var all = (double)Particles / MarkovMove.Length;
         return
         [
@@ -56,20 +57,11 @@ internal sealed record SubsetPlan(SubsetSequence[] Sequences, HiddenRegion[] Hid
 
     public override double PlainCost(Outcome outcome) => 1;
 
-    /// <summary>Each probability over the sum of them all, and that sum's logarithm.</summary>
-    public static (double[] Shares, double LogTotal) Shares(double[] logs)
-    {
-        var highest = logs.Max();
-        var weights = Array.ConvertAll(logs, log => double.IsFinite(highest) ? Portable.Exp(log - highest) : 1);
-        var total = weights.Sum();
-        return (Array.ConvertAll(weights, weight => weight / total), highest + Portable.Log(total));
-    }
-
     /// <summary>The levels shown are those of the first sequence, which is the pilot's largest.</summary>
     private static Outcome Sum(List<Outcome> parts, StreamKey key)
     {
         var (mean, count) = (Outcome.Average(parts), parts.Max(part => part.Draws.Length));
-        var (shares, logTotal) = Shares([.. parts.Select(part => part.LogEstimate)]);
+        var (shares, logTotal) = LogSums.Shares([.. parts.Select(part => part.LogEstimate)]);
         var sum = 0.0;
         var ends = Array.ConvertAll(shares, share => sum += share);
         var picks = Enumerable.Range(0, count).Select(draw => parts[Offspring.Locate(ends, (draw + key.Uniform()) / count * sum)].Draws);

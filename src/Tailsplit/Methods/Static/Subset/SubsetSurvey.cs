@@ -1,7 +1,5 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using Tailsplit.Engine;
-using Tailsplit.Models.Formula;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -13,9 +11,7 @@ namespace Tailsplit.Methods.Static.Subset;
 /// <param name="HighestMeasure">The highest that any particle reached.</param>
 internal sealed record Survey(SubsetSequence[] Sequences, HiddenRegion[] HiddenRegions, bool MoreHiddenRegions, double HighestMeasure)
 {
-    public static Survey Of(Outcome trial) => JsonSerializer.Deserialize(trial.Blocks[0], SurveyJson.Default.Survey)!;
-
-    public double LogProbability() => SubsetPlan.Shares([.. Sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
+    public static Survey Of(Outcome trial) => SurveyCodec.FromBytes(trial.Blocks[0]);
 }
 
 /// <summary>The trial that runs a survey. It is many short stages, so it stays on one shard.</summary>
@@ -43,11 +39,9 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
     /// <summary>A climb stops this far below the logarithm of the whole probability: what lies above can no longer matter.</summary>
     private const double Negligible = 9;
 
-    private const double Deepest = -730;
-
     public override ShardReport Run(IModel model, Block block, CancellationToken cancellation)
     {
-        var probe = new LimitStateProbe((SubsetModel)model, Key, cancellation);
+        var probe = new LimitStateProbe((ILimitState)model, Key, cancellation);
         var runs = Enumerable.Range(0, probe.Model.BranchCount).Select(branch => AdaptiveSubset(probe, new Cell(branch, -1, []))).ToList();
         ClimbAll(runs);
         var (regions, more) = Levels is null ? new HiddenRegionSearch(probe, [.. runs.Select(run => run.ToSequence())]).Run() : ([], false);
@@ -71,17 +65,17 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
                 }
             );
         var survey = new Survey([.. sequences.OrderByDescending(sequence => sequence.LogProbability)], regions, more, probe.HighestMeasure);
-        return new ShardReport { Steps = probe.Steps, Blocks = [JsonSerializer.SerializeToUtf8Bytes(survey, SurveyJson.Default.Survey)] };
+        return new ShardReport { Steps = probe.Steps, Blocks = [survey.ToBytes()] };
     }
 
-    private static double Total(List<AdaptiveSubset> runs) => SubsetPlan.Shares([.. runs.Select(run => run.LogEstimate)]).LogTotal;
+    private static double Total(List<AdaptiveSubset> runs) => LogSums.Shares([.. runs.Select(run => run.LogEstimate)]).LogTotal;
 
     /// <summary>Always raises the run whose level is likeliest, so that an impossible branch goes no deeper than it must.</summary>
     private static void ClimbAll(List<AdaptiveSubset> runs)
     {
         while (
             runs.Where(run => !run.IsDone).MaxBy(run => run.LogProbability) is { } likeliest
-            && likeliest.LogProbability > Math.Max(Deepest, Total(runs) - Negligible)
+            && likeliest.LogProbability > Math.Max(Plan.LowestLogProbability, Total(runs) - Negligible)
         )
         {
             likeliest.Rise();
@@ -92,63 +86,3 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
 
     private AdaptiveSubset AdaptiveSubset(LimitStateProbe probe, Cell cell) => new(probe, cell, Chains, Survival, Levels);
 }
-
-/// <summary>The model as a survey uses it: each call has a stream of its own, and is billed.</summary>
-internal sealed class LimitStateProbe(SubsetModel model, StreamKey key, CancellationToken cancellation)
-{
-    private int calls;
-
-    public SubsetModel Model => model;
-
-    public int Width => model.Width;
-
-    public long Steps { get; private set; }
-
-    public double HighestMeasure { get; private set; } = double.NegativeInfinity;
-
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        var sum = 0.0;
-        for (var index = 0; index < left.Length; index++)
-        {
-            sum += left[index] * right[index];
-        }
-
-        return sum;
-    }
-
-    /// <summary>Null if the vector has no direction.</summary>
-    public static double[]? Unit(double[] vector) =>
-        vector.Max(Math.Abs) is var largest
-        && double.IsNormal(largest)
-        && Array.ConvertAll(vector, each => each / largest) is var scaled
-        && Math.Sqrt(Dot(scaled, scaled)) is > 0 and var length
-            ? Array.ConvertAll(scaled, each => each / length)
-            : null;
-
-    public StreamKey NextKey() => key.Child(calls++);
-
-    /// <summary>
-    /// Runs chains from this many of the parents, or from nothing, and returns the states that reach the goal's next level.
-    /// </summary>
-    public (Block States, Work Work) RunChains(Block? parents, int chains, MarkovMove goal)
-    {
-        var block = parents is null
-            ? new Launch(0, chains, goal, Cull.None, default, false).Create(model)
-            : Offspring.Balanced(chains, Cull.None.Apply(parents, Work.None).Weight, NextKey().Uniform()).Breed(parents);
-        var work = model.Advance(block, goal, NextKey(), cancellation);
-        Steps += work.Steps;
-        HighestMeasure = Math.Max(HighestMeasure, Cull.None.Apply(block, work).HighestMeasure);
-        return (block, work);
-    }
-
-    public Reading[] Read(Cell cell, int count, Action<int, double[]> place)
-    {
-        Steps += count;
-        return model.Read(cell, count, place, cancellation);
-    }
-}
-
-[JsonSourceGenerationOptions(NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
-[JsonSerializable(typeof(Survey))]
-internal sealed partial class SurveyJson : JsonSerializerContext;

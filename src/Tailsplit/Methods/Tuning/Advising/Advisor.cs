@@ -1,5 +1,5 @@
-using Tailsplit.Composition;
 using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Splitting.Recurrent;
@@ -22,9 +22,9 @@ internal static class Advisor
     /// <summary>A better importance is looked for where shape has this share of the variance.</summary>
     private const double NotableShape = 0.2;
 
-    /// <summary>The method whose levels are judged.</summary>
+    /// <summary>The method whose levels are judged, given the one that would usually split.</summary>
     /// <exception cref="ProblemException">The problem has no levels of the kind that the analysis covers.</exception>
-    public static string MethodFor(Problem problem, MethodSettings settings) =>
+    public static string MethodFor(ProblemSpec problem, MethodSettings settings, string usual) =>
         problem.Kind switch
         {
             _ when (settings.Levels ?? settings.Times)?.Count > MostLevels => throw new ProblemException(
@@ -32,8 +32,7 @@ internal static class Advisor
             ),
             EventKind.Hit => "fixed-splitting",
             EventKind.SteadyState => "rms",
-            EventKind.Static when Planner.Choose(problem, settings.Name == "crude" ? settings with { Name = null } : settings) == "qms" =>
-                "qms",
+            EventKind.Static when usual == "qms" => "qms",
             EventKind.Static => throw problem.Event.Error(
                 "target",
                 "advise cannot judge subset, which tunes its own levels and moves. It covers hit and steady-state events, "
@@ -46,23 +45,27 @@ internal static class Advisor
             ),
         };
 
-    public static async Task<Advice> AdviseAsync(Problem problem, MethodSettings settings, ITrials trials)
+    public static async Task<Advice> AdviseAsync(PilotContext pilot, string method)
     {
-        var (method, pilot) = (MethodFor(problem, settings), new PilotContext(problem, settings, trials));
+        var (problem, settings) = (pilot.Problem, pilot.Settings);
         var surveyor = await ScoutAsync(pilot);
         var importance = pilot.Scoring.Importance;
         if (surveyor is null || !double.IsFinite(surveyor.Scout.LogEstimate))
         {
-            return NotReached(
+            return Unreached(
                 pilot,
                 surveyor is null
                     ? "The score never crosses a level in the steady state, so there are no cycles to split."
-                    : PilotContext.HowFar(problem, surveyor.Scout)
+                    : NotReached.HowFar(problem, surveyor.Scout)
             );
         }
 
         var (particles, levelCurve) = (Particles(surveyor), new LevelCurve(surveyor.Scout.Passages));
-        if (method != "qms" && !problem.IsCostly && await surveyor.RunAsync(particles / 4) is { Reached: true, Stages.Length: > 3 } closer)
+        if (
+            method != "qms"
+            && pilot.Budget.AffordsRefinement
+            && await surveyor.RunAsync(particles / 4) is { Reached: true, Stages.Length: > 3 } closer
+        )
         {
             levelCurve = new LevelCurve(closer.Outcome.Passages);
         }
@@ -72,7 +75,7 @@ internal static class Advisor
             ?? Tidy(levelCurve.Place(FixedLevelPilot.SurvivalFor(settings)));
         if (await surveyor.MeasureAsync(particles, [.. present.Union(Fillers(levelCurve, present)).Order()], Trust) is not { } all)
         {
-            return NotReached(
+            return Unreached(
                 pilot,
                 "A small adaptive run reached the target, but a survey on fixed levels died out, "
                     + "so the importance is a very poor guide. Try importance = \"learn\"."
@@ -96,7 +99,7 @@ internal static class Advisor
         );
         var logProbability = all.Stages.Sum(each => Portable.Log(each.Survival));
         var better =
-            method != "qms" && importance is null && !problem.IsCostly && advised.Shape >= NotableShape * advised.Variance
+            method != "qms" && importance is null && pilot.Budget.AffordsRefinement && advised.Shape >= NotableShape * advised.Variance
                 ? await LearnAsync(surveyor)
                 : null;
         var advice = new Advice
@@ -119,13 +122,13 @@ internal static class Advisor
 
     private static async Task<Surveyor?> ScoutAsync(PilotContext pilot)
     {
-        if (pilot.Problem.Kind == EventKind.Static)
+        if (pilot.Problem.Event.IsStatic)
         {
             pilot.Scoring = new Scoring(Monotone: true);
             return new Surveyor(pilot, await pilot.RunAsync(new QmsScout { Particles = 2048 }));
         }
 
-        var pool = pilot.Problem.Kind == EventKind.SteadyState ? await BurnIn.RunAsync(pilot) : null;
+        var pool = pilot.Problem.Event.HasCycles ? await BurnIn.RunAsync(pilot) : null;
         async Task<Surveyor?> Look() => pool is null ? await AmsPilot.LookAsync(pilot) : await RmsPilot.ScoutAsync(pilot, pool);
         return await (
             pilot.Problem.Event.ImportanceKind is ImportanceKind.Learn or ImportanceKind.Conformal ? ImportancePilot.RunAsync(Look) : Look()
@@ -133,9 +136,11 @@ internal static class Advisor
     }
 
     private static int Particles(Surveyor surveyor) =>
-        surveyor.Pilot.Problem.IsCostly ? surveyor.Pilot.Settings.Particles ?? 128 : surveyor.ParticlesFor(SurveySteps, 2048, 1 << 15);
+        surveyor.Pilot.Budget.AffordsRefinement
+            ? surveyor.ParticlesFor(SurveySteps, 2048, 1 << 15)
+            : surveyor.Pilot.Settings.Particles ?? 128;
 
-    private static Advice NotReached(PilotContext pilot, string why) =>
+    private static Advice Unreached(PilotContext pilot, string why) =>
         new()
         {
             Status = RunStatus.NotReached,

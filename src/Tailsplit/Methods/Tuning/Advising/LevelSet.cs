@@ -58,8 +58,8 @@ internal sealed record LevelSet(LevelStage[] Stages)
     }
 
     /// <summary>The splits that a run with these settings makes, or as good as.</summary>
-    public double[] SplitsOf(Problem problem, MethodSettings settings) =>
-        settings.Splits is null && problem.Kind == EventKind.SteadyState
+    public double[] SplitsOf(ProblemSpec problem, MethodSettings settings) =>
+        settings.Splits is null && problem.Event.HasCycles
             ? ThriftySplits
             : FixedLevelPilot.Splits(settings, [.. Stages.Select(each => each.Survival)]);
 

@@ -55,7 +55,7 @@ internal sealed record SurveyPlan(double[]? Levels, Origins? Origins, int Variab
         while (true)
         {
             // Exploring leaves each clone stored in the state in which its parent entered the level.
-            await population.AdvanceAsync(new Explore(above) { Recurrence = Recurrence }, Cull.None);
+            await population.AdvanceAsync(new RunToEnd(above) { Recurrence = Recurrence }, Cull.None);
             using var explored = BlockCodec.FromBytes(await population.PullAsync());
             var level = await population.QuantileAsync((long)(Particles * (1 - Survival)));
             var reached = double.IsPositiveInfinity(level);
@@ -82,7 +82,7 @@ internal sealed record SurveyPlan(double[]? Levels, Origins? Origins, int Variab
             }
 
             using var departing = BlockCodec.FromBytes(await population.PullAsync());
-            await population.AdvanceAsync(new Climb(level) { Recurrence = Recurrence }, new Cull(level));
+            await population.AdvanceAsync(new ReachLevel(level) { Recurrence = Recurrence }, new Cull(level));
             population.Mark(level);
             stages.Add(SurveyStage.Of(departing, await SurvivorsAsync(population), Variables));
         }
@@ -93,14 +93,14 @@ internal sealed record SurveyPlan(double[]? Levels, Origins? Origins, int Variab
     private async Task<bool> GrowAsync(Population population, List<SurveyStage> stages)
     {
         double[] times = [.. Levels!, 1];
-        await population.LaunchAsync(Particles, new Grow(0, times[0]), new Cull(0));
+        await population.LaunchAsync(Particles, new AddIncrements(0, times[0]), new Cull(0));
         population.Mark(times[0]);
         stages.Add(new SurveyStage([Particles], new int[population.Last.Survivors], [0, 0]));
         for (var stage = 1; stage < times.Length && population.Last.Survivors > 0; stage++)
         {
             await population.ResampleAsync(Particles);
             using var departing = BlockCodec.FromBytes(await population.PullAsync());
-            await population.AdvanceAsync(new Grow(times[stage - 1], times[stage]), new Cull(0));
+            await population.AdvanceAsync(new AddIncrements(times[stage - 1], times[stage]), new Cull(0));
             population.Mark(times[stage]);
             stages.Add(SurveyStage.Of(departing, await SurvivorsAsync(population), 0));
         }

@@ -41,7 +41,7 @@ internal static class ConformalLevels
         )
         {
             pilot.Scoring = new Scoring();
-            pilot.Warnings.Add(
+            pilot.Findings.Warnings.Add(
                 new Warning(
                     "conformal-unused",
                     $"Levels of {radius} lead away from the target, so the default importance was used instead of conformal "

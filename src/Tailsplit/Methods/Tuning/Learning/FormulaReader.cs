@@ -1,6 +1,7 @@
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Learning;
 
@@ -14,7 +15,7 @@ internal sealed class FormulaReader
     private readonly Kernel kernel;
     private readonly double dt;
 
-    public FormulaReader(Problem problem, Term term)
+    public FormulaReader(ProblemSpec problem, Term term)
     {
         (state, time, result, dt) = (frame.Allocate(problem.Columns.Count), frame.Allocate(), frame.Allocate(), problem.Timing.Dt);
         kernel = new Kernel(frame, () =>

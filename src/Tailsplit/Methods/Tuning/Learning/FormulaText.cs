@@ -1,6 +1,6 @@
 using System.Globalization;
-using Tailsplit.Engine;
 using Tailsplit.Formulas;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Learning;
 
@@ -25,11 +25,11 @@ internal static class FormulaText
     };
 
     /// <summary>The score that the problem has unless a pilot changes it. The user's own text is kept where there is one.</summary>
-    public static string OfScore(Problem problem) =>
+    public static string OfScore(ProblemSpec problem) =>
         problem.Event.Importance?.Text is { } given ? $"({given})"
         : problem.Event.Measure is { } measure && IsFormula(problem, measure.Formula)
             ? (problem.Columns.Contains(measure.Formula) || problem.Scope.Has(measure.Formula) ? measure.Formula : $"({measure.Formula})")
-        : Of(problem.ScoreOf(new Scoring()));
+        : Of(problem.ScoreOf(null));
 
     /// <summary>A term of the state and the time, as one operand.</summary>
     public static string Of(Term term) =>
@@ -76,7 +76,7 @@ internal static class FormulaText
                 .Select(digits => Round(value, digits))
                 .FirstOrDefault(rounded => Math.Abs(rounded - value) <= tolerance, value);
 
-    private static bool IsFormula(Problem problem, string text)
+    private static bool IsFormula(ProblemSpec problem, string text)
     {
         try
         {

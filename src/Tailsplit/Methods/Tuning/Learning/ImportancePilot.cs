@@ -7,6 +7,7 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// <summary>The part of a process's pilot that diagnoses the importance, and replaces it where that is asked for or pays.</summary>
 internal static class ImportancePilot
 {
+    private const int RoughParticles = 128;
     private const int FewestParticles = 512;
     private const int MostParticles = 2048;
     private const int ConformalParticles = 4096;
@@ -28,10 +29,10 @@ internal static class ImportancePilot
     private const double SurveysToRepay = 16;
 
     /// <exception cref="ProblemException">The problem or the settings rule out the importance that is asked for.</exception>
-    public static void Check(Problem problem, MethodSettings settings, Func<string, string, ProblemException> settingError)
+    public static void Check(ProblemSpec problem, MethodSettings settings, Func<string, string, ProblemException> settingError)
     {
         var (kind, place) = (problem.Event.ImportanceKind, problem.Event.ImportancePlace!);
-        if (kind is ImportanceKind.Learn or ImportanceKind.Conformal && problem.Kind == EventKind.Static)
+        if (kind is ImportanceKind.Learn or ImportanceKind.Conformal && problem.Event.IsStatic)
         {
             throw place.Error(
                 $"\"{kind.ToString().ToLowerInvariant()}\" shapes the levels of a process, and this problem is static. "
@@ -73,9 +74,9 @@ internal static class ImportancePilot
             first.Pilot.Problem.Event.ImportanceKind == ImportanceKind.Conformal
                 ? ConformalLevels.ShapeAsync(
                     first,
-                    first.Pilot.Problem.IsCostly
-                        ? FewestParticles / 4
-                        : first.ParticlesFor(Planned(first).Steps / 10, FewestParticles, ConformalParticles)
+                    first.Pilot.Budget.AffordsRefinement
+                        ? first.ParticlesFor(Planned(first).Steps / 10, FewestParticles, ConformalParticles)
+                        : RoughParticles
                 )
                 : LearnAsync(first)
         );
@@ -90,13 +91,13 @@ internal static class ImportancePilot
         var (pilot, planned) = (surveyor.Pilot, Planned(surveyor).Steps);
         var particles = surveyor.ParticlesFor(planned * SurveyShare / 3, FewestParticles, MostParticles);
         if (
-            (pilot.Variance.Count == 0 || pilot.Settings.Splits is not null)
-            && !pilot.Problem.IsCostly
+            (pilot.Findings.Variance.Count == 0 || pilot.Settings.Splits is not null)
+            && pilot.Budget.AffordsRefinement
             && particles * surveyor.StepsPerParticle <= SurveyShare * planned
             && await surveyor.MeasureAsync(particles, levels) is { } levelSet
         )
         {
-            pilot.Variance = levelSet.Shares(levelSet.SplitsOf(pilot.Problem, pilot.Settings));
+            pilot.Findings.Variance = levelSet.Shares(levelSet.SplitsOf(pilot.Problem, pilot.Settings));
         }
     }
 
@@ -106,13 +107,13 @@ internal static class ImportancePilot
         var (problem, asked) = (pilot.Problem, pilot.Problem.Event.ImportanceKind == ImportanceKind.Learn);
         var particles = surveyor.ParticlesFor(
             SurveyShare * planned,
-            problem.IsCostly ? FewestParticles / 4 : FewestParticles,
+            pilot.Budget.AffordsRefinement ? FewestParticles : RoughParticles,
             problem.Columns.Count > 3 ? MostParticles : MostParticles / 2
         );
         var free =
             pilot.Settings is { Name: null or "auto", Levels: null }
             && problem.Event.ImportanceKind == ImportanceKind.Default
-            && !problem.IsCostly
+            && pilot.Budget.AffordsRefinement
             && (problem.Columns.Count > 1 || problem.Event.HorizonSteps is not null)
             && surveyor.Depth < 700;
         var learner = new Learner(surveyor);
@@ -129,7 +130,7 @@ internal static class ImportancePilot
             trial = (await learner.LearnAsync(trial, particles, precision)).Winner;
         }
 
-        pilot.Variance = double.IsFinite(trial.Work) ? trial.Shares : [];
+        pilot.Findings.Variance = double.IsFinite(trial.Work) ? trial.Shares : [];
     }
 
     /// <summary>The squared relative error that the run aims at, and its steps if the levels were ideal.</summary>

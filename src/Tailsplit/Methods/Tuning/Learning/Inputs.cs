@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.Recurrent;
 using Tailsplit.Methods.Tuning.Advising;
 using Tailsplit.Numerics;
@@ -21,11 +20,11 @@ internal static class Inputs
     /// <summary>
     /// Input 0 is the problem's own score. The others are centred on what the survey saw, so that their products are not collinear.
     /// </summary>
-    public static List<Input> Of(Problem problem, LevelSurvey survey)
+    public static List<Input> Of(ProblemSpec problem, LevelSurvey survey)
     {
-        var (text, reader) = (FormulaText.OfScore(problem), new FormulaReader(problem, problem.ScoreOf(new Scoring())));
+        var (text, reader) = (FormulaText.OfScore(problem), new FormulaReader(problem, problem.ScoreOf(null)));
         var own = new Input(text, (stage, entrance) => reader.At(stage.State(entrance), stage.Step(entrance)));
-        var columns = problem.Kind == EventKind.SteadyState ? BurnIn.Relevant(problem) : Enumerable.Range(0, problem.Columns.Count);
+        var columns = problem.Event.HasCycles ? BurnIn.Relevant(problem) : Enumerable.Range(0, problem.Columns.Count);
         List<Input> inputs =
         [
             own,

@@ -1,4 +1,3 @@
-using Tailsplit.Composition;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
@@ -12,7 +11,7 @@ namespace Tailsplit.Methods.Tuning.Thresholds;
 /// curve fine there.
 /// </summary>
 /// <remarks>Thresholds are on the scale on which the measure grows towards the event.</remarks>
-internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, ITrials trials) : ITrials
+internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task<Design>> designFor) : ITrials
 {
     private const int MostRounds = 60;
     private const int TrialsEach = 4;
@@ -24,12 +23,12 @@ internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, I
     private const double Aim = 1.6;
     private const double GridEnd = 2.2;
 
-    private readonly double wanted = LogOdds(Portable.Log(problem.Source.Probability!.Value));
+    private readonly double wanted = LogOdds(Portable.Log(pilot.Problem.Source.Probability!.Value));
     private readonly RoughTail tail = new();
-    private double threshold = problem.Event.Measure!.Threshold;
+    private double threshold = pilot.Problem.Event.Measure!.Threshold;
     private long steps;
 
-    private Measure Measure => problem.Event.Measure!;
+    private Measure Measure => pilot.Problem.Event.Measure!;
 
     public static double LogOdds(double logProbability) =>
         logProbability >= 0 ? double.PositiveInfinity : logProbability - Portable.LogComplement(logProbability);
@@ -40,7 +39,7 @@ internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, I
         Design design;
         for (var round = 1; ; round++)
         {
-            design = await Planner.DesignAsync(problem.WithThreshold(threshold), settings, this);
+            design = await designFor(pilot.Fork(pilot.Problem.WithThreshold(threshold), this));
             var seen = design.Plan is null ? double.NegativeInfinity : await ReadAsync(design.Plan);
             tail.Add(threshold, seen);
 
@@ -55,7 +54,7 @@ internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, I
                 : distance < Nearest ? 1000 - distance
                 : Math.Min(distance, 900);
             (fallback, miss) = design.Plan is not null && distance > 0 && fault < miss ? (Stamp(design), fault) : (fallback, miss);
-            var next = tail.Where(wanted + (side * Aim), problem.Usual(Measure.Value));
+            var next = tail.Where(wanted + (side * Aim), pilot.Problem.Usual(Measure.Value));
             if (isNear || round == MostRounds || next is null)
             {
                 break;
@@ -75,7 +74,7 @@ internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, I
 
     public async Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
     {
-        var outcomes = await trials.RunAsync([.. plans.Select(Stamp)]);
+        var outcomes = await pilot.Trials.RunAsync([.. plans.Select(Stamp)]);
         steps += outcomes.Sum(outcome => outcome.Steps);
         return outcomes;
     }
@@ -104,7 +103,7 @@ internal sealed class ThresholdPilot(Problem problem, MethodSettings settings, I
     private CurveGrid FineGrid(Plan plan, int side)
     {
         var target = plan.Scoring.Threshold!.Value;
-        var end = tail.Past(wanted - (side * GridEnd), side, problem.Usual(Measure.Value));
+        var end = tail.Past(wanted - (side * GridEnd), side, pilot.Problem.Usual(Measure.Value));
         var (from, to) = (Math.Min(target, end), Math.Max(target, end));
         var fine = Enumerable.Range(0, FinePoints + 1).Select(index => RoughTail.Between(from, to, (double)index / FinePoints));
         return new CurveGrid(

@@ -1,4 +1,6 @@
-namespace Tailsplit.Engine;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Engine.Static;
 
 /// <summary>
 /// Runs a Markov chain above a level from each particle, and replaces it by those of the chain's states that reach the next level.
@@ -30,7 +32,12 @@ internal sealed record Cell(int Branch, int HiddenRegion, HiddenRegion[] HiddenR
 /// <param name="AxisDepths">
 /// Makes it a comb, the union of a half-space for each end of each axis: their depths, upper and lower in turn.
 /// </param>
-internal sealed record HiddenRegion(double[] Direction, double Depth, double[]? AxisDepths = null);
+internal sealed record HiddenRegion(double[] Direction, double Depth, double[]? AxisDepths = null)
+{
+    /// <summary>The logarithm of each half-space's probability.</summary>
+    public double[] LogMasses() =>
+        Array.ConvertAll(AxisDepths ?? [Depth], depth => double.IsFinite(depth) ? NormalScores.LogTail(depth) : double.NegativeInfinity);
+}
 
 /// <summary>A preconditioned Crank-Nicolson proposal.</summary>
 /// <param name="Steps">For each coordinate, or one for all: from 0, which stays, to 1, which draws afresh.</param>

@@ -4,32 +4,29 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Recurrent;
-using Tailsplit.Models.Program;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;
 
 /// <summary>
-/// Goes round the pilot of an external program: a few calls before it, to see what is usual, and a forecast of the cost after it.
+/// Goes round the pilot of a model whose states are on disk: a few calls before it, to see what is usual, and a forecast of the cost after
+/// it.
 /// </summary>
-internal static class CostlyPilot
+internal static class StoredStatePilot
 {
     private const int Soundings = 4;
 
     /// <summary>Two replicates run at once, and a stage holds parents and children.</summary>
     private const int PopulationsOnDisk = 4;
 
-    public static async Task<Design> DesignAsync(
-        Problem problem,
-        MethodSettings settings,
-        ITrials trials,
-        Func<PilotContext, Task<Design>> design
-    )
+    public static async Task<Design> DesignAsync(PilotContext pilot, Func<PilotContext, Task<Design>> design)
     {
-        var sounding = (await trials.RunAsync([new BurnInTrial(null, 1) { Particles = Soundings }]))[0];
+        var (problem, settings) = (pilot.Problem, pilot.Settings);
+        var sounding = await pilot.RunAsync(new BurnInTrial(null, 1) { Particles = Soundings });
         using var seen = BlockCodec.FromBytes(sounding.Blocks[^1]);
         var usual = problem.Columns.Select((_, column) => BurnIn.Column(seen, column).Median()).ToArray();
-        var bytes = seen.Payloads!.Take(seen.Count).Max(payload => PathPosition.FromBytes(payload!).Position.Bytes);
-        var found = await design(new PilotContext(problem.WithUsual(usual), settings, trials));
+        var bytes = pilot.Budget.DiskBytes!(seen);
+        var found = await design(pilot.Fork(problem.WithUsual(usual)));
         found = found with { Pilot = found.Pilot with { ModelSteps = found.Pilot.ModelSteps + sounding.Steps } };
         return found.Plan is { } plan
             ? found with
@@ -39,7 +36,7 @@ internal static class CostlyPilot
             : found;
     }
 
-    private static string Forecast(Problem problem, Plan plan, int replicates, long bytes, long spent)
+    private static string Forecast(ProblemSpec problem, Plan plan, int replicates, long bytes, long spent)
     {
         var each =
             plan.ExpectedSteps > 0

@@ -1,0 +1,19 @@
+using Tailsplit.Engine;
+using Tailsplit.Models.Formula;
+using Tailsplit.Models.Plugin;
+using Tailsplit.Models.Program;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Composition;
+
+/// <summary>The one place that picks a kind of model for a problem.</summary>
+internal static class ModelCatalog
+{
+    public static IModelFactory For(ProblemSpec problem) =>
+        problem.Model switch
+        {
+            ProgramSpec => new ProgramModels(problem),
+            PluginSpec plugin => new PluginModels(problem, plugin),
+            _ => new FormulaModels(problem),
+        };
+}

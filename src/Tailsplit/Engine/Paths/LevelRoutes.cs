@@ -1,0 +1,94 @@
+using System.Runtime.CompilerServices;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Engine.Paths;
+
+/// <summary>See <see cref="ReachLevel"/>.</summary>
+internal readonly struct ReachLevelRoute(ReachLevel goal, PathLimit limit, StreamKey key) : IRoute
+{
+    private readonly double[] floors = [.. goal.Floors ?? [], double.NegativeInfinity];
+
+    public StopRule Rule => new(Watch.Stopping, goal.Level, goal.Recurrence, goal.Grid);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int? Depart<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        (particle.Key, particle.Best, particle.Reach) = (key.Child(path.Index).Value, particle.Score, particle.Peak);
+        path.SetFloor(floors[0]);
+        path.Counter = 0;
+        return particle.Score >= goal.Level || particle.Is(Marks.Ended) ? null : limit.LastStep(particle);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Attend<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        var verdict = path.Judge();
+        if (verdict == Marks.None && path.Score < goal.Level)
+        {
+            limit.Check(path);
+            path.BeginSegment(particle);
+            return LosesRoulette(ref particle, path);
+        }
+
+        if (verdict == Marks.Ended)
+        {
+            (particle.Score, particle.Step, particle.Peak) = (double.NegativeInfinity, path.Step, path.Peak);
+            particle.Marks |= Marks.Ended;
+        }
+        else
+        {
+            path.Store(ref particle, verdict);
+        }
+
+        (particle.Best, particle.Reach) = (particle.Score, particle.Peak);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool LosesRoulette<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        var tier = (int)path.Counter++;
+        path.SetFloor(floors[tier + 1]);
+        var loses = new StreamKey(particle.Key).Uniform(-2 - tier) >= ReachLevel.RouletteSurvival;
+        particle.Weight *= loses ? 1 : 1 / ReachLevel.RouletteSurvival;
+        (particle.Best, particle.Reach) = (double.NegativeInfinity, double.NaN);
+        return loses;
+    }
+}
+
+/// <summary>See <see cref="RunToEnd"/>.</summary>
+internal readonly struct RunToEndRoute(RunToEnd goal, Marks only, PathLimit limit, StreamKey key) : IRoute
+{
+    public StopRule Rule => new(Watch.Exploring, double.PositiveInfinity, goal.Recurrence);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int? Depart<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        if ((particle.Marks & only) != only)
+        {
+            return null;
+        }
+
+        (particle.Key, particle.Best, particle.Reach) = (key.Child(path.Index).Value, particle.Score, particle.Peak);
+        particle.Marks |= Marks.Branched;
+        return particle.Is(Marks.Hit | Marks.Ended) ? null : limit.LastStep(particle);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Attend<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        var verdict = path.Judge();
+        if (verdict == Marks.None)
+        {
+            limit.Check(path);
+        }
+
+        (particle.Best, particle.Reach) = (verdict == Marks.Hit ? double.PositiveInfinity : path.Best, path.Peak);
+        return true;
+    }
+}

@@ -1,0 +1,90 @@
+using Tailsplit.Numerics;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Engine.Paths;
+
+/// <summary>A stochastic process of any kind: turns each goal into routes for its propagator.</summary>
+internal sealed class ProcessModel(ProblemSpec problem, IPropagator propagator) : IModel
+{
+    public IPropagator Propagator => propagator;
+
+    public int Width => propagator.Width;
+
+    public bool HasPayloads => propagator.HasPayloads;
+
+    public Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation)
+    {
+        Work Walk<TRoute>(TRoute route)
+            where TRoute : struct, IRoute => propagator.Walk(block, route, key, cancellation);
+
+        Work Rewind(double level, Marks only) =>
+            propagator.Rewind(block, new StopRule(Watch.Exploring, level, goal.Recurrence), only, cancellation);
+
+        switch (goal)
+        {
+            case Begin:
+                propagator.Start(block, -problem.Timing.BurnInSteps, key, cancellation);
+                return Advance(block, new FreeRun(problem.Timing.BurnInSteps) { Recurrence = goal.Recurrence }, key, cancellation);
+            case FreeRun free:
+                var running = Walk(new FreeRunRoute(free, key));
+                Restart(block, goal);
+                return running;
+            case ReachLevel reach:
+                return Walk(new ReachLevelRoute(reach, propagator.Limit, key));
+            case RunToEnd { Above: { } above } run:
+                var rewinding = Rewind(Math.BitIncrement(above), Marks.Clone);
+                return new Work(rewinding.Steps + Walk(new RunToEndRoute(run, Marks.Clone, propagator.Limit, key)).Steps);
+            case RunToEnd run:
+                return Walk(new RunToEndRoute(run, Marks.None, propagator.Limit, key));
+            case RewindToTarget:
+                return Rewind(double.PositiveInfinity, Marks.None);
+            case CountCycles count:
+                Restart(block, goal);
+                var entries = count.KeepEntries ? block.Like(block.Count) : null;
+                var route = new CountCyclesRoute(
+                    count,
+                    entries,
+                    entries is null && (propagator.StopsFreely || block.Lineages is not null),
+                    key
+                );
+                var counting = Walk(route);
+                if (entries is not null)
+                {
+                    block.Become(entries);
+                }
+
+                return counting with
+                {
+                    Counts = route.Counts,
+                };
+            case FinishCycle finish:
+                return Walk(new FinishCycleRoute(finish, propagator.Limit, key));
+            case Tilt tilt:
+                return Walk(new TiltRoute(tilt, problem, key));
+            default:
+                throw new ArgumentOutOfRangeException(nameof(goal));
+        }
+    }
+
+    public double[] Observe(Block block) => propagator.Observe(block);
+
+    public IReadOnlyList<EventDraw> Describe(Block block) =>
+        [
+            .. Enumerable
+                .Range(0, block.Count)
+                .Where(index => double.IsPositiveInfinity(block.Particles[index].Score))
+                .Select(index => propagator.Describe(block, index)),
+        ];
+
+    public void Dispose() => propagator.Dispose();
+
+    private void Restart(Block block, Goal goal)
+    {
+        propagator.Restart(block, goal.Recurrence);
+        var (averages, cycles) = (problem.Event.IsAveraged, problem.Event.HasCycles);
+        foreach (ref var particle in block.Particles)
+        {
+            (particle.Best, particle.Reach, particle.Step) = (averages ? 0 : particle.Score, particle.Peak, cycles ? 0 : particle.Step);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using Tailsplit.Numerics;
+using Tailsplit.Specification;
+
+namespace Tailsplit.Engine.Paths;
+
+/// <summary>See <see cref="FreeRun"/>.</summary>
+internal readonly struct FreeRunRoute(FreeRun goal, StreamKey key) : IRoute
+{
+    public StopRule Rule => new(Watch.Nothing, double.PositiveInfinity, goal.Recurrence);
+
+    public int? Depart<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        particle.Key = key.Child(path.Index).Value;
+        var steps = goal.Steps + path.Below(key, goal.Jitter + 1);
+        return steps > 0 ? particle.Step + steps : null;
+    }
+
+    public bool Attend<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        path.Store(ref particle, Marks.None);
+        return true;
+    }
+}
+
+/// <summary>See <see cref="Tilt"/>.</summary>
+internal readonly struct TiltRoute(Tilt goal, ProblemSpec problem, StreamKey key) : IRoute
+{
+    /// <summary>A weight's square must stay finite.</summary>
+    private const double LargestLogWeight = 340;
+
+    public StopRule Rule => new(Watch.Passing, double.PositiveInfinity, goal.Recurrence);
+
+    public int? Depart<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        particle.Key = key.Child(path.Index).Value;
+        return goal.Until;
+    }
+
+    public bool Attend<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        var (measure, before, sum) = (problem.Event.Measure!, path.StoredTally, path.Tally);
+        if (!double.IsFinite(sum) || path.Step < goal.Until)
+        {
+            path.Judge();
+            throw new SimulationException(
+                $"{(double.IsNaN(path.Score) ? "the importance is NaN" : "the time average overflowed")} {path.Where}."
+            );
+        }
+
+        // Centring on the threshold keeps the weights near 1, and cancels when the tilt is undone.
+        var last = goal.Until == problem.Event.HorizonSteps;
+        var excess = last
+            ? (measure.Threshold * particle.Step) - before
+            : sum - before - (measure.Threshold * (goal.Until - particle.Step));
+        var mean = sum / goal.Until;
+        path.Store(ref particle, last && measure.IsPassedBy(mean) ? Marks.Hit : Marks.None);
+        particle.Weight *= Portable.Exp(Math.Min(goal.Strength * problem.Timing.Dt * excess, LargestLogWeight));
+        (particle.Best, particle.Reach) = (0, last ? mean : double.NaN);
+        return true;
+    }
+}

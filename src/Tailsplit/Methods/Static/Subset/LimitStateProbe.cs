@@ -1,0 +1,61 @@
+using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
+using Tailsplit.Numerics;
+
+namespace Tailsplit.Methods.Static.Subset;
+
+/// <summary>The model as a survey uses it: each call has a stream of its own, and is billed.</summary>
+internal sealed class LimitStateProbe(ILimitState model, StreamKey key, CancellationToken cancellation)
+{
+    private int calls;
+
+    public ILimitState Model => model;
+
+    public int Width => model.Width;
+
+    public long Steps { get; private set; }
+
+    public double HighestMeasure { get; private set; } = double.NegativeInfinity;
+
+    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        var sum = 0.0;
+        for (var index = 0; index < left.Length; index++)
+        {
+            sum += left[index] * right[index];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Null if the vector has no direction.</summary>
+    public static double[]? Unit(double[] vector) =>
+        vector.Max(Math.Abs) is var largest
+        && double.IsNormal(largest)
+        && Array.ConvertAll(vector, each => each / largest) is var scaled
+        && Math.Sqrt(Dot(scaled, scaled)) is > 0 and var length
+            ? Array.ConvertAll(scaled, each => each / length)
+            : null;
+
+    public StreamKey NextKey() => key.Child(calls++);
+
+    /// <summary>
+    /// Runs chains from this many of the parents, or from nothing, and returns the states that reach the goal's next level.
+    /// </summary>
+    public (Block States, Work Work) RunChains(Block? parents, int chains, MarkovMove goal)
+    {
+        var block = parents is null
+            ? new Launch(0, chains, goal, Cull.None, default, false).Create(model)
+            : Offspring.Balanced(chains, Cull.None.Apply(parents, Work.None).Weight, NextKey().Uniform()).Breed(parents);
+        var work = model.Advance(block, goal, NextKey(), cancellation);
+        Steps += work.Steps;
+        HighestMeasure = Math.Max(HighestMeasure, Cull.None.Apply(block, work).HighestMeasure);
+        return (block, work);
+    }
+
+    public Reading[] Read(Cell cell, int count, Action<int, double[]> place)
+    {
+        Steps += count;
+        return model.Read(cell, count, place, cancellation);
+    }
+}

@@ -1,0 +1,34 @@
+using Tailsplit.Engine;
+
+namespace Tailsplit.Methods.Tuning;
+
+/// <summary>A first trial, which has only to reach the event.</summary>
+internal static class Scouting
+{
+    /// <summary>A trial that dies out is run again this many times larger, until it has grown by <see cref="MostGrowth"/>.</summary>
+    private const int Growth = 4;
+    private const int MostGrowth = 64;
+
+    /// <summary>A trial that took longer is not repeated.</summary>
+    private const double MostSteps = 2e8;
+
+    /// <summary>A trial that sank this low did not die out for want of particles.</summary>
+    private const double HopelessLogProbability = -700;
+
+    public static async Task<Outcome> ScoutAsync(this PilotContext pilot, Func<int, Plan> plan, int usualParticles)
+    {
+        var (budget, particles) = (pilot.Budget, pilot.Budget.Trial(usualParticles));
+        var outcome = await pilot.RunAsync(plan(particles));
+        for (var growth = Growth; growth <= MostGrowth / budget.TrialDivisor && MayGainFromMore(outcome); growth *= Growth)
+        {
+            outcome = await pilot.RunAsync(plan(Math.Min(particles * growth, budget.MostParticles)));
+        }
+
+        return outcome;
+    }
+
+    private static bool MayGainFromMore(Outcome outcome) =>
+        double.IsNegativeInfinity(outcome.LogEstimate)
+        && outcome.Steps < MostSteps
+        && outcome.Passages is not [.., { LogProbability: < HopelessLogProbability and > double.NegativeInfinity }];
+}

@@ -1,0 +1,14 @@
+namespace Tailsplit.Numerics;
+
+/// <summary>Sums of probabilities that are kept as logarithms.</summary>
+internal static class LogSums
+{
+    /// <summary>Each probability over the sum of them all, and that sum's logarithm.</summary>
+    public static (double[] Shares, double LogTotal) Shares(double[] logs)
+    {
+        var highest = logs.Max();
+        var weights = Array.ConvertAll(logs, log => double.IsFinite(highest) ? Portable.Exp(log - highest) : 1);
+        var total = weights.Sum();
+        return (Array.ConvertAll(weights, weight => weight / total), highest + Portable.Log(total));
+    }
+}
