@@ -5,6 +5,9 @@ switch (args)
     case [StoredCampaigns.Command]:
         await StoredCampaigns.WriteAsync();
         return 0;
+    case [ExampleDigitsTests.Command]:
+        await ExampleDigitsTests.RecordAsync();
+        return 0;
     case [VectorWidthTests.Command]:
         await VectorWidthTests.PrintDigitsAsync();
         return 0;
