@@ -96,21 +96,8 @@ public sealed class CommandTests : IDisposable
         Assert.SkipUnless(OperatingSystem.IsLinux(), "This sends POSIX signals through GNU env.");
         Directory.CreateDirectory(scratch["tailsplit-runs/p-4"]);
 
-        // A test runner in the background ignores SIGINT, and its children would too.
-        string[] arguments =
-        [
-            "--default-signal=INT",
-            "dotnet",
-            NodeProcess.Program,
-            "run",
-            scratch.Save(Tail),
-            "--replicates",
-            "1000000",
-            "--threads",
-            "1",
-            "--json",
-        ];
-        using var process = new NodeProcess(new ProcessStartInfo("env", arguments) { WorkingDirectory = scratch[""] });
+        string[] arguments = [NodeProcess.Program, "run", scratch.Save(Tail), "--replicates", "1000000", "--threads", "1", "--json"];
+        using var process = new NodeProcess(new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = scratch[""] });
         for (
             var waited = Stopwatch.StartNew();
             !File.Exists(scratch["tailsplit-runs/p-5/campaign.json"]);

@@ -14,6 +14,14 @@ internal sealed class NodeProcess : IDisposable
 
     public NodeProcess(ProcessStartInfo start)
     {
+        // A test runner that a script starts with & ignores SIGINT, and its children would too.
+        if (OperatingSystem.IsLinux())
+        {
+            start.ArgumentList.Insert(0, start.FileName);
+            start.ArgumentList.Insert(0, "--default-signal=INT");
+            start.FileName = "env";
+        }
+
         (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
         process = Process.Start(start)!;
         process.ErrorDataReceived += (_, line) => errors.Enqueue(line.Data ?? "");
