@@ -116,13 +116,20 @@ public class ErrorBarTests
         );
 
     [Fact]
-    public void NineBadRunsInTenWarnOrHoldTheTruth()
+    public void NineBadRunsInTenNameTheirFaultOrHoldTheTruth()
     {
-        var honest = BadRun.All.Select(bad => Coverage.Of(bad.Problem, bad.Flags, 10).Honest).ToArray();
-        Assert.InRange(honest.Average(), 0.9, 1);
+        var honest = new List<double>();
+        Assert.All(BadRun.All, bad =>
+        {
+            var runs = Coverage.Of(bad.Problem, bad.Flags, 10);
+            bool NamesFault(Result run) => run.Codes().Intersect(bad.Codes).Any();
+            honest.Add(runs.Share(run => NamesFault(run) || run.Interval?.Contains(runs.Truth) != false));
 
-        // Ten runs of one fault can tell only that it is not missed altogether.
-        Assert.InRange(honest.Min(), 0.6, 1);
+            // Most intervals hold even here, so the warning itself is asked for. Ten runs can tell only that it is not missed altogether.
+            var seen = string.Join(", ", runs.Runs.SelectMany(run => run.Codes()).CountBy(code => code));
+            Assert.True(runs.Share(NamesFault) >= 0.6, $"{bad.Fault}: wanted {string.Join(" or ", bad.Codes)}, and ten runs gave {seen}.");
+        });
+        Assert.InRange(honest.Average(), 0.9, 1);
     }
 
     private static Moments MomentsOf(IEnumerable<double> values)
