@@ -27,9 +27,8 @@ public sealed class ExternalProgramTests : IDisposable
     {
         var options = new RunOptions { Method = Small with { Particles = 40, Replicates = 16 }, Threads = 2 };
         var result = await Simulation.RunAsync(Problem.Load(model.Problem(Question)), options, null, Token);
-        Agreement.Holds(result, ShellModel.Chance(1.9, 6));
+        Agreement.Holds(result, ShellModel.Chance(1.9, 6), precision: 0.15);
         Assert.Equal("fixed-effort", result.Method);
-        Assert.InRange(result.RelativeError!.Value, 0, 0.15);
     }
 
     [Theory]

@@ -36,12 +36,13 @@ public sealed class ReleasedCampaignTests
         }
         else
         {
-            var precision = isExternal ? 0.1 : 0.03;
+            // No coarser than any of them was run to, or the resume would leave replicates out.
+            var precision = isExternal ? 0.1 : 0.02;
             var resumed = await ResumeAsync(campaign, new() { RelativeError = precision });
 
             Assert.Equal(replicates, resumed.Replicates.Take(replicates.Length));
             Assert.Equal(RunStatus.Done, resumed.Status);
-            Assert.Equal(1, resumed.Estimate!.Value / (double)recorded["answer"]!, 4 * precision);
+            Assert.Equal(1, resumed.Estimate!.Value / (double)recorded["answer"]!, Agreement.Tolerance(precision));
         }
     }
 
@@ -76,8 +77,7 @@ public sealed class ReleasedCampaignTests
             Token
         );
 
-        Assert.Equal(RunStatus.Done, result.Status);
-        Assert.Equal(1, result.Estimate!.Value / (double)solved.Recorded["answer"]!, 4 * precision);
+        Agreement.Holds(result, (double)solved.Recorded["answer"]!, precision);
     }
 
     private static Task<Result> ResumeAsync(ArchivedCampaign campaign, MethodSettings stoppingRule) =>

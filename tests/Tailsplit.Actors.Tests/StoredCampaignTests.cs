@@ -50,7 +50,7 @@ public sealed class StoredCampaignTests : IDisposable
         Assert.True(after.Replicates.Count > written.Length);
         Assert.DoesNotContain(before.Warnings.Concat(after.Warnings), warning => warning.Code == "damaged-checkpoint");
         Assert.Equal(isReplayed, Saved.LastLog(folder).Contains("goes on from", StringComparison.Ordinal));
-        Agreement.Holds(after, StoredCampaigns.Example);
+        Agreement.Holds(after, StoredCampaigns.Example, Agreement.Tight);
     }
 
     private string Copy(string source)

@@ -19,6 +19,7 @@ public class ObserveAndCurveTests
         Assert.Equal(known.Means.Length, result.Observe.Count);
         foreach (var (mean, truth) in result.Observe.Values.Zip(known.Means))
         {
+            Assert.Equal(1, mean.Estimate / truth, Agreement.Tolerance(Agreement.Tight));
             AssertNear(truth, mean.Estimate, mean.Interval);
             Assert.InRange(mean.Interval!.Value.High - mean.Interval.Value.Low, 0, 0.06 * Math.Abs(truth));
         }
@@ -27,6 +28,11 @@ public class ObserveAndCurveTests
         Assert.Equal(result.Estimate, result.Curve.Single(point => point.Threshold == result.Question!.Threshold).Probability);
         Assert.Equal(result.Curve.OrderByDescending(point => point.Probability), result.Curve);
         Assert.All(result.Curve, point => AssertNear(known.Tail(point.Threshold), point.Probability, point.Interval));
+
+        // Only the target was asked to be precise. Points further from it are rougher, so the middle one is given twice the room.
+        var middle = result.Curve[result.Curve.Count / 2];
+        Assert.Equal(1, middle.Probability / known.Tail(middle.Threshold), Agreement.Tolerance(2 * Agreement.Tight));
+        Agreement.Holds(result, known.Tail(result.Question!.Threshold!.Value), Agreement.Tight);
         Assert.Equal(1, result.Sample.States.Sum(state => state.Weight), 9);
     }
 
@@ -118,7 +124,7 @@ public class ObserveAndCurveTests
         Assert.Equal([0.25, 0.75], tally.Sample().States.Select(state => Math.Round(state.Weight, 12)));
     }
 
-    /// <summary>Within a little over four standard errors, as the interval gives them.</summary>
+    /// <summary>Tests the interval: the truth is within a little over four of the standard errors that it claims.</summary>
     private static void AssertNear(double truth, double estimate, Interval? interval) =>
         Assert.InRange(truth, estimate - (2.2 * (estimate - interval!.Value.Low)), estimate + (2.2 * (interval.Value.High - estimate)));
 }

@@ -104,16 +104,17 @@ public class ThresholdTests
         );
 
     /// <summary>
-    /// The true probability of the level is within four errors of the wanted one, and the interval is as wide as that error says.
+    /// The true probability of the level is as near to the wanted one as was asked for, and the interval is no wider than that.
     /// </summary>
     private static void AssertFinds(Problem problem, double wanted, Func<double, double> tail, string flags)
     {
-        var result = Estimate.Of(problem.ForThreshold(wanted), $"{flags} relative_error=0.025");
+        const double precision = 0.025;
+        var result = Estimate.Of(problem.ForThreshold(wanted), $"{flags} relative_error={precision}");
 
         Assert.True(result.Status == RunStatus.Done, result.Message);
         var error = Math.Abs(Math.Log(tail(result.Interval!.Value.High) / tail(result.Interval.Value.Low))) / 4;
         Assert.InRange(error, 1e-5, 0.032);
-        Assert.InRange(Math.Log(tail(result.Estimate!.Value) / wanted), -4 * error, 4 * error);
+        Assert.Equal(0, Math.Log(tail(result.Estimate!.Value) / wanted), Agreement.Tolerance(precision));
         Assert.Equal((wanted, null), (result.Probability, result.Log10Estimate));
         Assert.Empty(result.Warnings);
     }

@@ -10,7 +10,7 @@ public sealed class CloningTests
     {
         var reference = Reference.Of("ou-average");
         var result = Estimate(reference.Load(), new MethodSettings { RelativeError = 0.02 });
-        Agreement.Holds(result, reference);
+        Agreement.Holds(result, reference, 0.02);
 
         // For a normal average the tilt is the threshold over the horizon times the variance.
         var variance = Math.Pow(0.7 / Normal.InvCDF(0, 1, reference.Probability), 2);
@@ -48,7 +48,7 @@ public sealed class CloningTests
             RelativeError = Agreement.Tight,
             Resampling = resampling is null ? null : Resampling.Multinomial,
         };
-        Agreement.Holds(Estimate(Draws(law, comparison, horizon), settings), truth);
+        Agreement.Holds(Estimate(Draws(law, comparison, horizon), settings), truth, Agreement.Tight);
     }
 
     [Fact]

@@ -66,8 +66,9 @@ public sealed class ReturnPeriodTests
             var counted = Window * Dt / (kind == "hit" ? -Math.Log(1 - ((double)count / Windows)) : (double)count / Windows);
             var (period, interval) = (point.ReturnPeriod!.Value, point.ReturnPeriodInterval!.Value);
             Assert.InRange(period, interval.Low, interval.High);
-            var error = double.Hypot((interval.High - interval.Low) / 4 / period, 1 / Math.Sqrt(count));
-            Assert.InRange(period / counted, 1 - (4 * error), 1 + (4 * error));
+
+            // Only the target was asked to be precise, so the rest of the curve is given twice the room.
+            Assert.Equal(1, period / counted, Agreement.Tolerance(2 * Agreement.Tight, 1 / Math.Sqrt(count)));
         });
     }
 }

@@ -15,16 +15,14 @@ internal static class Estimate
     public static Result Agrees(Solved solved, string flags = "", double error = Agreement.Tight)
     {
         var result = Of(solved.Load(), $"{flags} relative_error={error}");
-        Agreement.Holds(result, solved.Probability);
-        Assert.InRange(result.RelativeError!.Value, 0, error);
+        Agreement.Holds(result, solved.Probability, error);
         return result;
     }
 
     public static Result Agrees(Reference reference, string flags = "", double error = Agreement.Tight)
     {
         var result = Of(reference.Load(), $"{flags} relative_error={error}");
-        Agreement.Holds(result, reference);
-        Assert.InRange(result.RelativeError!.Value, 0, error);
+        Agreement.Holds(result, reference, error);
         return result;
     }
 

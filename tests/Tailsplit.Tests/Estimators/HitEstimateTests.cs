@@ -62,8 +62,7 @@ public class HitEstimateTests
     {
         var queue = Solved.Ruin(4);
         var result = Estimate.Of(queue.Load(), $"{flags} replicates=15000");
-        Agreement.Holds(result, queue.Probability);
-        Assert.InRange(result.RelativeError!.Value, 0, 0.015);
+        Agreement.Holds(result, queue.Probability, precision: 0.015);
     }
 
     /// <summary>

@@ -21,7 +21,7 @@ public sealed class ExternalMethodTests
         );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = Tight });
         static double Chance(double level) => ShellModel.Chance(level, 6, noise => Normal.PDF(0, 1, noise));
-        Agreement.Holds(result, Chance(level));
+        Agreement.Holds(result, Chance(level), Tight);
         var middle = result.Curve[result.Curve.Count * 3 / 4];
         Assert.InRange(middle.Probability / Chance(middle.Threshold), 1 - (4 * Tight), 1 + (4 * Tight));
         Assert.NotEmpty(result.Sample.Paths);
@@ -42,7 +42,7 @@ public sealed class ExternalMethodTests
             MemoryRun.OrnsteinUhlenbeck
         );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = 0.015 });
-        Agreement.Holds(result, Normal.CDF(0, 1, -level));
+        Agreement.Holds(result, Normal.CDF(0, 1, -level), 0.015);
         Assert.Equal(Normal.PDF(0, 1, level) / Normal.CDF(0, 1, -level), result.Observe["height"].Estimate, 0.02);
         var middle = result.Curve[result.Curve.Count / 2];
         Assert.InRange(middle.Probability / Normal.CDF(0, 1, -middle.Threshold), 0.94, 1.06);
@@ -53,7 +53,7 @@ public sealed class ExternalMethodTests
     {
         using var run = new MemoryRun("[event]\nkind = 'time-average'\ntarget = 'x >= 0.8'\nhorizon = 3", MemoryRun.OrnsteinUhlenbeck);
         var spread = 0.6 * Math.Sqrt(Enumerable.Range(1, 6).Sum(left => Math.Pow((1 - Math.Pow(0.8, left)) / 0.2, 2))) / 6;
-        Agreement.Holds(run.Estimate(new MethodSettings { RelativeError = Tight }), Normal.CDF(0, spread, -0.8));
+        Agreement.Holds(run.Estimate(new MethodSettings { RelativeError = Tight }), Normal.CDF(0, spread, -0.8), Tight);
     }
 
     [Theory]

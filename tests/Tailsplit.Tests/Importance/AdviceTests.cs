@@ -63,7 +63,7 @@ public class AdviceTests
         var result = Estimate.Of(pasted, $"relative_error={error}");
 
         Assert.Equal(method, result.Method);
-        Agreement.Holds(result, reference);
+        Agreement.Holds(result, reference, error);
     }
 
     [Fact]

@@ -43,7 +43,7 @@ public class ConformalTests
             LevelChecks.Unevenness(reference.Load(), new Scoring(result.Importance), [0.5, 1], 4096)
         );
 
-        Agreement.Holds(result, reference);
+        Agreement.Holds(result, reference, 0.015);
         Assert.All(circles.Zip(bent), level => Assert.InRange(level.Second, 0, 0.75 * level.First));
     }
 
@@ -75,6 +75,6 @@ public class ConformalTests
     {
         var reference = Reference.Of("ou-rotating");
 
-        Agreement.Holds(Estimate.Of(reference.Load().With("conformal"), "relative_error=0.04"), reference);
+        Agreement.Holds(Estimate.Of(reference.Load().With("conformal"), "relative_error=0.04"), reference, 0.04);
     }
 }

@@ -17,8 +17,8 @@ public class LearningTests
         var learned = Estimate.Of(Spiral.Load().With("learn"), "relative_error=0.01");
         var pasted = Estimate.Of(Spiral.Load().With(learned.Importance!), "relative_error=0.03");
 
-        Agreement.Holds(learned, Spiral);
-        Agreement.Holds(pasted, Spiral);
+        Agreement.Holds(learned, Spiral, 0.01);
+        Agreement.Holds(pasted, Spiral, 0.03);
         Assert.InRange(Work(learned), 0, 1e5);
         Assert.InRange(Work(pasted), 0, 1e5);
         Assert.StartsWith(learned.Importance + " <=", learned.Cycles!.Recurrence, StringComparison.Ordinal);
@@ -73,7 +73,7 @@ public class LearningTests
 
         var result = Estimate.Of(reference.Load().With("learn"), "relative_error=0.01");
 
-        Agreement.Holds(result, reference);
+        Agreement.Holds(result, reference, 0.01);
         Assert.Equal("fixed-effort", result.Method);
         Assert.InRange(Work(result), 0, 6e4);
     }
@@ -94,7 +94,7 @@ public class LearningTests
             """
         );
 
-        Agreement.Holds(Estimate.Of(problem, "relative_error=0.04"), 2 * Reference.Of("ou-horizon").Probability);
+        Agreement.Holds(Estimate.Of(problem, "relative_error=0.04"), 2 * Reference.Of("ou-horizon").Probability, 0.04);
     }
 
     [Fact]

@@ -13,7 +13,7 @@ public sealed class PluginTests
     {
         var problem = Problem.Load(Path.Combine(Reference.Root, "examples", "self-avoiding-walk", "walk.toml"));
         var result = Estimate(problem, new MethodSettings { Name = "fixed-effort", RelativeError = 0.012 });
-        Agreement.Holds(result, 4.17528e-9);
+        Agreement.Holds(result, 4.17528e-9, 0.012);
         Assert.NotEmpty(result.Sample.Paths);
         Assert.All(result.Sample.Paths, path => Assert.Equal(Enumerable.Range(0, 51).Select(length => (double)length), path.Measure));
     }
@@ -30,7 +30,8 @@ public sealed class PluginTests
         var problem = Problem.For<Gambler>($"[parameters]\nwin = 0.25\n[event]\ntarget = 'coins >= {goal}'\nstop = 'coins <= 0'");
         Agreement.Holds(
             Estimate(problem, new MethodSettings { Name = method, RelativeError = Agreement.Tight }),
-            2 / (Math.Pow(3, goal) - 1)
+            2 / (Math.Pow(3, goal) - 1),
+            Agreement.Tight
         );
     }
 
@@ -41,7 +42,8 @@ public sealed class PluginTests
                 Problem.For<Halving>("[event]\nkind = 'steady-state'\ntarget = 'x >= 3.5'"),
                 new MethodSettings { Name = "rms", RelativeError = 0.012 }
             ),
-            Normal.CDF(0, Math.Sqrt(4.0 / 3), -3.5)
+            Normal.CDF(0, Math.Sqrt(4.0 / 3), -3.5),
+            0.012
         );
 
     [Fact]
@@ -49,7 +51,7 @@ public sealed class PluginTests
     {
         var spread = Math.Sqrt(Enumerable.Range(1, 10).Sum(left => Math.Pow(2 - Math.Pow(0.5, left - 1), 2))) / 10;
         var problem = Problem.For<Halving>("[event]\nkind = 'time-average'\ntarget = 'x >= 1.8'\nhorizon = 10");
-        Agreement.Holds(Estimate(problem, new MethodSettings { RelativeError = 0.012 }), Normal.CDF(0, spread, -1.8));
+        Agreement.Holds(Estimate(problem, new MethodSettings { RelativeError = 0.012 }), Normal.CDF(0, spread, -1.8), 0.012);
     }
 
     [Fact]

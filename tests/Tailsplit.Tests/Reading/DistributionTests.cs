@@ -48,7 +48,8 @@ public sealed class DistributionTests
 
         Agreement.Holds(
             Estimate($"[random]\nx = {{ distribution = {law}, size = 2 }}\n[event]\ntarget = 'x[1] < {low:R} and x[2] > {high:R}'"),
-            truth
+            truth,
+            Agreement.Tight
         );
     }
 
@@ -61,7 +62,7 @@ public sealed class DistributionTests
             $"[random]\nu = {{ distribution = {law} }}\n[state]\nx = {{ start = -100, "
             + $"next = 'u' }}\n[event]\ntarget = 'x > {level:R}'\nhorizon = 3";
 
-        Agreement.Holds(Estimate(problem, "crude"), 1 - Math.Pow(Continuous[law](level), 3));
+        Agreement.Holds(Estimate(problem, "crude"), 1 - Math.Pow(Continuous[law](level), 3), Agreement.Tight);
     }
 
     [Theory]
@@ -77,7 +78,7 @@ public sealed class DistributionTests
     [InlineData("'uniform', min = 0, max = 1, size = 2, correlation = [[1, 0.5], [0.5, 1]]", "min(x) > 0.5", 0.3333333)]
     [InlineData("'normal', mean = 0, sd = 1, size = 3", "largest(x, 1) > 5", 8.599545e-7)]
     public void CountsVectorsAndCopulasGiveKnownProbabilities(string law, string target, double truth) =>
-        Agreement.Holds(Estimate($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = '{target}'"), truth);
+        Agreement.Holds(Estimate($"[random]\nx = {{ distribution = {law} }}\n[event]\ntarget = '{target}'"), truth, Agreement.Tight);
 
     [Fact]
     public void ALawsArgumentMayBeRandomItself()
@@ -91,7 +92,7 @@ public sealed class DistributionTests
             target = "x > 99"
             """;
 
-        Agreement.Holds(Estimate(Mixture), 1e-4);
+        Agreement.Holds(Estimate(Mixture), 1e-4, Agreement.Tight);
     }
 
     private static double Quantile(string law, double score) =>
