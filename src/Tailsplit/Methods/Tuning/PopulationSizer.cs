@@ -8,12 +8,47 @@ namespace Tailsplit.Methods.Tuning;
 /// </summary>
 internal static class PopulationSizer
 {
-    private const int AimedReplicates = 64;
+    /// <summary>Enough for a steady error bar, and to share among workers.</summary>
+    public const int AimedReplicates = 64;
+
+    /// <summary>Replicates may grow to fill the lanes, while this many remain for the error bar.</summary>
     private const int FewestAimedReplicates = 40;
+
+    /// <summary>The excess is itself a rough figure, so it may enlarge a population only so far.</summary>
     private const int LargestMargin = 4;
+
+    /// <summary>A replicate with a larger squared relative error is skewed, and its interval covers too seldom.</summary>
     private const double LargestReplicateVariance = 0.2;
+
+    /// <summary>Below this, enough families survive for a genealogy to measure the variance.</summary>
     private const double TrustedTrialVariance = 0.1;
+
+    /// <summary>A trial that took longer is not repeated: a better size would not repay it.</summary>
     private const double MostTrialSteps = 1e9;
+
+    /// <summary>Keeps the forecast within an integer.</summary>
+    public const double MostExpectedReplicates = 1e7;
+
+    /// <summary>A nearly certain event must not be sized by a variance of 0.</summary>
+    public const double LeastVariance = 0.01;
+
+    /// <summary>Populations come in multiples of this, so that they fill whole vectors.</summary>
+    public const int Granule = 32;
+
+    /// <summary>A smaller trial has too few families to measure a variance.</summary>
+    public const int SmallestTrial = 256;
+
+    /// <summary>With ideal levels, a trial of this size has half the variance that is trusted.</summary>
+    private const int TrialPerVariance = 20;
+
+    /// <summary>Bounds the correction for a genealogy that has nearly collapsed.</summary>
+    private const double LeastDiversity = 0.2;
+
+    /// <summary>A trial that died out counts as the worst that the bounded correction can give.</summary>
+    private const int DiedOutVariance = 5;
+
+    /// <summary>With fewer, a stage would too often lose them all.</summary>
+    private const int FewestParticles = 64;
 
     /// <param name="pilot">The pilot.</param>
     /// <param name="plan">The plan for a population of any size.</param>
@@ -21,7 +56,7 @@ internal static class PopulationSizer
     /// <param name="stepsPerParticle">A first guess at the cost.</param>
     public static async Task<Design> SizeAsync(PilotContext pilot, Func<int, Plan> plan, double idealVariance, double stepsPerParticle)
     {
-        var variance = Math.Max(idealVariance, 0.01);
+        var variance = Math.Max(idealVariance, LeastVariance);
         if (!pilot.Budget.AffordsRefinement)
         {
             // A trial large enough to measure the variance would cost more than a poor size does.
@@ -30,9 +65,9 @@ internal static class PopulationSizer
 
         if (pilot.Settings.Particles is not { } particles)
         {
-            var size = Within(pilot, Math.Max(256, 20 * variance));
+            var size = Within(pilot, Math.Max(SmallestTrial, TrialPerVariance * variance));
             Outcome trial;
-            for (; ; size = Within(pilot, size * 4.0))
+            for (; ; size = Within(pilot, (double)size * Scouting.Growth))
             {
                 trial = await pilot.RunAsync(plan(size) with { ExpectedSteps = (long)(size * stepsPerParticle) });
                 stepsPerParticle = (double)trial.Steps / size;
@@ -47,10 +82,9 @@ internal static class PopulationSizer
             }
 
             // A genealogy cannot show a variance above 1, so a collapsed one gives only a floor.
-            variance = Math.Max(
-                variance,
-                size * (trial.Founders > 0 ? trial.GenealogyVariance / Math.Max(0.2, 1 - trial.GenealogyVariance) : 5)
-            );
+            var measured =
+                trial.Founders > 0 ? trial.GenealogyVariance / Math.Max(LeastDiversity, 1 - trial.GenealogyVariance) : DiedOutVariance;
+            variance = Math.Max(variance, size * measured);
             particles = Choose(pilot, variance, variance / Math.Max(idealVariance, 1));
         }
 
@@ -68,10 +102,9 @@ internal static class PopulationSizer
         var all = variance / (pilot.RelativeError * pilot.RelativeError);
 
         var aimed = Math.Clamp(pilot.Budget.FullWidth, all / AimedReplicates, all / FewestAimedReplicates);
-        return Within(
-            pilot,
-            Math.Max(Math.Max(Math.Min(aimed, pilot.Budget.AmpleParticles), margin * variance / LargestReplicateVariance), 64)
-        );
+        var efficient = Math.Min(aimed, pilot.Budget.AmpleParticles);
+        var unskewed = margin * variance / LargestReplicateVariance;
+        return Within(pilot, Math.Max(Math.Max(efficient, unskewed), FewestParticles));
     }
 
     public static Design Conclude(PilotContext pilot, Plan plan, double variance, double stepsPerParticle)
@@ -82,10 +115,10 @@ internal static class PopulationSizer
             {
                 ExpectedSteps = (long)(plan.Particles * stepsPerParticle),
             },
-            (int)Math.Clamp(replicates, Tally.FewestReplicates, 1e7)
+            (int)Math.Clamp(replicates, Tally.FewestReplicates, MostExpectedReplicates)
         );
     }
 
     private static int Within(PilotContext pilot, double particles) =>
-        (int)Math.Min(32 * Math.Ceiling(particles / 32), pilot.Budget.MostParticles);
+        (int)Math.Min(Granule * Math.Ceiling(particles / Granule), pilot.Budget.MostParticles);
 }

@@ -5,9 +5,11 @@ namespace Tailsplit.Methods.Tuning;
 /// <summary>A first trial, which has only to reach the event.</summary>
 internal static class Scouting
 {
-    /// <summary>A trial that dies out is run again this many times larger, until it has grown by <see cref="MostGrowth"/>.</summary>
-    private const int Growth = 4;
-    private const int MostGrowth = 64;
+    /// <summary>A trial that shows too little is run again this many times larger, so all before the last cost a third of it.</summary>
+    public const int Growth = 4;
+
+    /// <summary>Three repeats: what still dies out needs a better score, not more particles.</summary>
+    public const int MostGrowth = 64;
 
     /// <summary>A trial that took longer is not repeated.</summary>
     private const double MostSteps = 2e8;

@@ -14,10 +14,14 @@ namespace Tailsplit.Methods.Tuning;
 /// </summary>
 internal static class StoredStatePilot
 {
+    /// <summary>Enough for a median, and each is a call.</summary>
     private const int Soundings = 4;
 
     /// <summary>Two replicates run at once, and a stage holds parents and children.</summary>
     private const int PopulationsOnDisk = 4;
+
+    /// <summary>The least that a file takes on common file systems.</summary>
+    private const int DiskBlockBytes = 4096;
 
     public static async Task<Design> DesignAsync(PilotContext pilot, Func<PilotContext, Task<Design>> design)
     {
@@ -45,13 +49,16 @@ internal static class StoredStatePilot
 
         // A path of ams also holds each state that beat all before it, and a block is the least that a state takes.
         var disk =
-            (double)Math.Max(bytes, 4096) * plan.Particles * PopulationsOnDisk * (plan is AmsPlan ? 2 : 1) / (replicates == 1 ? 2 : 1);
+            (double)Math.Max(bytes, DiskBlockBytes)
+            * plan.Particles
+            * PopulationsOnDisk
+            * (plan is AmsPlan ? 2 : 1)
+            / (replicates == 1 ? 2 : 1);
         return string.Create(
             CultureInfo.InvariantCulture,
             $"The pilot made {spent:N0} calls. The main run, {replicates:N0} x {plan.Particles:N0} particles by {plan.Method}, "
-                + $"will make about {Rounded(each * replicates):N0} calls "
-                + $"and need about {Size(disk)} of disk for states of {Size(bytes)}. To spend less, "
-                + $"give 'replicates' or a larger 'relative_error'."
+                + $"will make about {Rounded(each * replicates):N0} calls and need about {Size(disk)} of disk "
+                + $"for states of {Size(bytes)}. To spend less, give 'replicates' or a larger 'relative_error'."
         );
     }
 

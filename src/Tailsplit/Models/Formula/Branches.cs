@@ -16,6 +16,7 @@ internal sealed record Branch(Term Score, Term Claim);
 /// <remarks>Only the variance depends on the split: the target itself still says what is a hit.</remarks>
 internal sealed class Branches
 {
+    /// <summary>Each branch needs a population of its own, and is scored in every step.</summary>
     private const int Most = 32;
 
     private readonly Dictionary<(Term, int), Way[]> ways = [];
@@ -91,7 +92,7 @@ internal sealed class Branches
 
     private Term Exceeds(Term value, double threshold, bool strict) =>
         value.Values is [var constant]
-            ? (constant > threshold || (constant == threshold && !strict) ? 1e300 : -1e300)
+            ? (constant > threshold || (constant == threshold && !strict) ? Slopes.Certain : -Slopes.Certain)
             : slopes.Margin(value, threshold);
 
     /// <summary>Margins of which one is above 0 where the condition is as wanted.</summary>
@@ -100,7 +101,7 @@ internal sealed class Branches
         if (!cases.TryGetValue((condition, wanted), out var found))
         {
             found = Split(condition.Bare, wanted)
-                ?.Where(margin => margin.Values is not [< 0] && margin.Arguments.All(side => side.Values is not [-1e300]))
+                ?.Where(margin => margin.Values is not [< 0] && margin.Arguments.All(side => side.Values is not [-Slopes.Certain]))
                 .ToArray();
             cases[(condition, wanted)] = found =
                 found is null || found.Sum(margin => margin.Length) > Most
@@ -141,7 +142,7 @@ internal sealed class Branches
                     [
                         .. found
                             .Where(way => way.Value.Values![0] != 0 == (part.Fn == Fn.Equal != wanted))
-                            .Select(way => way.Guard ?? 1e300),
+                            .Select(way => way.Guard ?? Slopes.Certain),
                     ]
                     : null;
         }

@@ -221,7 +221,7 @@ internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame 
         );
     }
 
-    /// <summary>The chosen branch's score, or in a region the highest; and the branch that claims the point.</summary>
+    /// <summary>The chosen branch's score, or in a hidden region the highest; and the branch that claims the point.</summary>
     private (LaneOperation Score, LaneOperation Owner) Scores(Lowering lowering)
     {
         foreach (var part in branches.All.SelectMany(branch => branch.Score.Parts().Concat(branch.Claim.Parts())).Distinct())

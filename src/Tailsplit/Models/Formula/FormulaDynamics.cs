@@ -12,11 +12,17 @@ namespace Tailsplit.Models.Formula;
 /// </summary>
 internal sealed class FormulaDynamics : IDynamics
 {
+    /// <summary>A longer burst would save few looks at the lanes, and leave halted ones idle for longer.</summary>
     private const int LongestBurst = 8;
+
+    /// <summary>The most variables whose step costs less than a call to a kernel of its own.</summary>
     private const int LargestJoined = 4;
 
     // The draws of one batch stay in the fastest cache.
     private const int BatchDraws = 32;
+
+    /// <summary>This many updates of one variable outweigh a look at the lanes.</summary>
+    private const int BurstUpdates = 24;
 
     private readonly PathLanes lanes;
     private readonly ProblemSpec problem;
@@ -39,7 +45,7 @@ internal sealed class FormulaDynamics : IDynamics
         elapsed = frame.Allocate();
 
         // A lane idles for half a burst whenever its path needs a decision, so large states take short ones.
-        Burst = substeps > 1 ? 1 : Math.Clamp(24 / lanes.Variables.Length, 1, LongestBurst);
+        Burst = substeps > 1 ? 1 : Math.Clamp(BurstUpdates / lanes.Variables.Length, 1, LongestBurst);
         var batches = 1 + ((substeps - 1) / Math.Max(1, BatchDraws / Math.Max(1, noises)));
         startSupply = new Supply(lanes, states.Select(state => state.Start), 0, 1);
         stepSupply = new Supply(lanes, moves, substeps == 1 ? noises : 0, Burst);

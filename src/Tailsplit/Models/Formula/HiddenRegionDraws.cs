@@ -23,7 +23,7 @@ internal sealed class HiddenRegionDraws
     /// <summary>The logarithm of the probability that the draws stand for, those that do not count included.</summary>
     public double LogMass { get; }
 
-    /// <returns>The lanes that count. Where axisDepths overlap, only a draw from the first does.</returns>
+    /// <returns>The lanes that count. Where the axes' ends overlap, only a draw from the first does.</returns>
     public uint Apply(Rows normals, Rows exponentials)
     {
         var valid = 0u;
@@ -31,14 +31,10 @@ internal sealed class HiddenRegionDraws
         {
             var axisEnd = Offspring.Locate(ends, Portable.Exp(-exponentials[2, lane]) * ends[^1]);
             var depth = NormalScores.WithTail(logMasses[axisEnd] - exponentials[1, lane]);
-            valid |=
-                (
-                    region.AxisDepths is { } axisDepths
-                        ? AlongAxis(axisDepths, axisEnd, depth, normals, lane)
-                        : AlongDirection(depth, normals, lane)
-                )
-                    ? 1u << lane
-                    : 0;
+            var counts = region.AxisDepths is { } axisDepths
+                ? AlongAxis(axisDepths, axisEnd, depth, normals, lane)
+                : AlongDirection(depth, normals, lane);
+            valid |= counts ? 1u << lane : 0;
         }
 
         return valid;

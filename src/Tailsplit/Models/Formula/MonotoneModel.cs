@@ -12,6 +12,9 @@ namespace Tailsplit.Models.Formula;
 /// <remarks>A Poisson variable that must stay small is its own Poisson process, and its state is its count.</remarks>
 internal sealed class MonotoneModel : StaticModel
 {
+    /// <summary>Keeps the score of a Poisson variable with no rate from being 0 / 0.</summary>
+    private const double LeastRate = 1e-300;
+
     private readonly Trend[] trends;
     private readonly RandomVariable[] counters;
     private readonly GammaIncrements increments;
@@ -95,7 +98,7 @@ internal sealed class MonotoneModel : StaticModel
         {
             var rate = LaneOperation.Constant(counter.Value.Arguments[0].Values!);
             lowering.Define(counter.Value, process(counter.Offset));
-            lowering.Define(counter.Score, (process(counter.Offset) - rate) / LaneOperation.Sqrt(rate + 1e-300));
+            lowering.Define(counter.Score, (process(counter.Offset) - rate) / LaneOperation.Sqrt(rate + LeastRate));
         }
 
         return lowering;

@@ -12,7 +12,20 @@ internal sealed class Slopes(int sources)
     /// <summary>Too small to change the order of two plateaus, and large enough to order the points on one.</summary>
     private const double Tilt = 1e-6;
 
+    /// <summary>Odd, so that there is a median, and enough for a rough spread.</summary>
     private const int Glances = 15;
+
+    /// <summary>The margin of a condition that always holds; finite, so that arithmetic on it gives no NaN.</summary>
+    public const double Certain = 1e300;
+
+    /// <summary>Keeps a margin from being infinity over infinity.</summary>
+    private const double LargestValue = 1e305;
+
+    /// <summary>The part of a soft step that fades slowly, so that a slope is left far from it.</summary>
+    private const double SlowShare = 1e-3;
+
+    /// <summary>The rest, which fades fast, so that the nearest step leads.</summary>
+    private const double FastShare = 0.999;
 
     private readonly Dictionary<Term, Term> tilted = [];
     private readonly Dictionary<Term, Term> margins = [];
@@ -61,7 +74,7 @@ internal sealed class Slopes(int sources)
         }
 
         var (knee, spread) = Scale(value, threshold);
-        var bounded = Of(Fn.Min, value, 1e305);
+        var bounded = Of(Fn.Min, value, LargestValue);
         return (bounded - threshold) / (Of(Fn.Max, bounded - knee, 0) + spread);
     }
 
@@ -99,7 +112,7 @@ internal sealed class Slopes(int sources)
     private static Term Soft(Term margin)
     {
         var near = 1 / (1 + Of(Fn.Abs, margin));
-        var tail = 0.5 * near * (1e-3 + (0.999 * near * near * near));
+        var tail = 0.5 * near * (SlowShare + (FastShare * near * near * near));
         return Of(Fn.If, Of(Fn.Less, margin, 0), tail, 1 - tail);
     }
 
@@ -161,7 +174,7 @@ internal sealed class Slopes(int sources)
         switch (part.Fn)
         {
             case Fn.Constant:
-                return Of(Fn.If, part, 1e300, -1e300);
+                return Of(Fn.If, part, Certain, -Certain);
             case Fn.And or Fn.Or:
                 return Of(part.Fn == Fn.And ? Fn.Min : Fn.Max, Margin(sides[0]), Margin(sides[1]));
             case Fn.Not:

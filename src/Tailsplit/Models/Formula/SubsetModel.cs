@@ -15,6 +15,9 @@ internal sealed class SubsetModel : StaticModel, ILimitState
     /// <summary>Every state of a chain has the same law, so the curve loses little by counting one in this many.</summary>
     private const int CurveThinning = 4;
 
+    /// <summary>Only a first capacity: about a fifth of a chain's states survive, and the block can grow.</summary>
+    private const int KeptPerChain = 3;
+
     private readonly NoiseBank noise;
     private readonly ChainKernel chains;
 
@@ -35,7 +38,7 @@ internal sealed class SubsetModel : StaticModel, ILimitState
         var (cell, move, level, next, grid) = (MarkovMove)goal;
         var region = move is null && cell.HiddenRegion >= 0 ? new HiddenRegionDraws(cell.HiddenRegions[cell.HiddenRegion]) : null;
         var share = (region is null ? 1 : Portable.Exp(region.LogMass)) / MarkovMove.Length;
-        var (bins, kept) = (grid?.NewBins(), block.Like(block.Count * 3));
+        var (bins, kept) = (grid?.NewBins(), block.Like(block.Count * KeptPerChain));
         long accepted = 0,
             crossings = 0;
         chains.Aim(cell, move, level, next);
@@ -58,11 +61,8 @@ internal sealed class SubsetModel : StaticModel, ILimitState
                 }
 
                 Keep(parents, above, share, kept);
-                for (
-                    var lanes = bins is not null && step % CurveThinning == CurveThinning - 1 ? counted & ~above : 0;
-                    lanes != 0;
-                    lanes &= lanes - 1
-                )
+                var isBinned = bins is not null && step % CurveThinning == CurveThinning - 1;
+                for (var lanes = isBinned ? counted & ~above : 0; lanes != 0; lanes &= lanes - 1)
                 {
                     var lane = BitOperations.TrailingZeroCount(lanes);
                     bins![grid!.Bin(chains.Reach[lane])] += parents[lane].Weight * share * CurveThinning;

@@ -1,7 +1,7 @@
 namespace Tailsplit.Models.Lanes;
 
 /// <summary>
-/// How a process moves: by formulas, a plug-in or an external program. It works on the rows of a <see cref="PathLanes"/>.
+/// How a process moves: by formulas or a plug-in. It works on the rows of a <see cref="PathLanes"/>.
 /// </summary>
 /// <remarks>A lane's future must depend only on its state and its key. Lanes outside the mask may be left with anything in them.</remarks>
 internal interface IDynamics : IDisposable

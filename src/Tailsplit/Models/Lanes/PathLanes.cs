@@ -125,7 +125,7 @@ internal sealed class PathLanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Resume(int lane) => (Moving.Bits(lane), WasOutside[lane]) = (ulong.MaxValue, Outside[lane]);
 
-    /// <summary>Nodes a path that is moving to an idle lane.</summary>
+    /// <summary>Hands a path that is moving to an idle lane.</summary>
     public void Transfer(int from, int to)
     {
         foreach (var rows in (ReadOnlySpan<Rows>)[State, Key, Step, Limit, Floor, Best, Peak, WasOutside, Counter, Moving])

@@ -5,14 +5,18 @@ namespace Tailsplit.Models.Lanes;
 /// <summary>Walks a lineage again to write down its path, thinned to a size fit for a plot.</summary>
 internal static class PathTracer
 {
+    /// <summary>Keeps the result small when a state has many variables.</summary>
     private const int MostNumbers = 8_000;
+
+    /// <summary>Fewer would not look like a path.</summary>
+    private const int FewestPoints = 8;
 
     public static PathDraw Retrace(Lineage lineage, PathLanes lanes, IDynamics dynamics)
     {
         var (problem, segments) = (lanes.Problem, lineage.Segments());
         var (times, values, measures) = (new List<double>(), new List<double[]>(), new List<double>());
         var left = segments.Sum(segment => (long)segment.Steps);
-        var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, 8, PathDraw.MostPoints));
+        var every = 1 + (left / Math.Clamp(MostNumbers / lanes.Variables.Length, FewestPoints, PathDraw.MostPoints));
         void Record()
         {
             lanes.Inspect();

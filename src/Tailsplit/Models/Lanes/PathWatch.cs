@@ -11,6 +11,9 @@ namespace Tailsplit.Models.Lanes;
 /// </summary>
 internal sealed class PathWatch(PathLanes lanes, Term score)
 {
+    /// <summary>Infinity is kept for the target, so no formula may score it.</summary>
+    private const double LargestScore = 1e308;
+
     private readonly ProblemSpec problem = lanes.Problem;
     private readonly bool cycles = lanes.Problem.Event.HasCycles;
 
@@ -106,7 +109,7 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
     {
         var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * problem.Timing.Dt : variables(leaf.Offset, leaf.Length));
         var now = lowering.Value(score);
-        now = score.Bare.Fn == Fn.State ? now : Elementary<LaneOperation>.Clamp(now, -1e308, 1e308);
+        now = score.Bare.Fn == Fn.State ? now : Elementary<LaneOperation>.Clamp(now, -LargestScore, LargestScore);
         return new Reading(
             lowering,
             now,

@@ -21,6 +21,9 @@ internal sealed class Walker
     /// <summary>Visits are counted once in about this many updates, so that counting costs next to nothing.</summary>
     private const double WorkBetweenVisits = 2000;
 
+    /// <summary>Watching a step costs about as much as this many updates.</summary>
+    private const int WatchUpdates = 3;
+
     private readonly IDynamics dynamics;
     private readonly Occupant[] occupants = new Occupant[Frame.Lanes];
     private readonly int horizon;
@@ -36,7 +39,7 @@ internal sealed class Walker
         var stepCost = (double)problem.Timing.Substeps * problem.Columns.Count * (hasPayloads ? PayloadStepCost : 1);
         Limit = new PathLimit(problem.Event, (int)Math.Max(PathLimit.Shortest, LongestWork / stepCost), "steps");
         (horizon, cycles) = (Limit.Horizon, problem.Event.HasCycles);
-        visitPeriod = hasPayloads ? 1 : (int)(WorkBetweenVisits / (stepCost + 3)) | 1;
+        visitPeriod = hasPayloads ? 1 : (int)(WorkBetweenVisits / (stepCost + WatchUpdates)) | 1;
     }
 
     public PathLanes Lanes { get; }

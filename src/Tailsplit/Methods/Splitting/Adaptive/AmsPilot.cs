@@ -10,7 +10,10 @@ namespace Tailsplit.Methods.Splitting.Adaptive;
 /// <summary>The pilot of <c>ams</c>, which needs no levels: one small run, and then the population's size.</summary>
 internal static class AmsPilot
 {
+    /// <summary>Halving keeps many families alive, and still needs few rounds.</summary>
     public const double DefaultSurvival = 0.5;
+
+    /// <summary>Enough to find the way and the rough probability; the sizer measures the rest.</summary>
     private const int ScoutParticles = 256;
 
     public static async Task<Design> DesignAsync(PilotContext pilot)

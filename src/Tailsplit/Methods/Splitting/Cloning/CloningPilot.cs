@@ -8,6 +8,7 @@ namespace Tailsplit.Methods.Splitting.Cloning;
 /// <summary>The pilot of <c>cloning</c>: searches for the tilt under which the typical time average sits at the threshold.</summary>
 internal static class CloningPilot
 {
+    /// <summary>Each interval costs a round of resampling, however short it is.</summary>
     private const int MostIntervals = 5_000;
 
     /// <summary>Intervals are cut so that over half of the particles carry their weight; below this share, that has failed.</summary>
@@ -16,10 +17,46 @@ internal static class CloningPilot
     /// <summary>A tilt times the way to the threshold that no probability above 1e-300 can need.</summary>
     private const double Hopeless = 5_000;
 
-    /// <summary>A trial's particles, the most trials, and by how many of its spreads the tilted mean may miss the threshold.</summary>
-    private static readonly (int Particles, int Rounds, double Tolerance) Thorough = (256, 16, 0.3),
-        Rough = (64, 4, 1);
+    /// <summary>With fewer, selection has too few chances to steer the paths.</summary>
+    private const int FewestIntervals = 8;
 
+    /// <summary>An event this likely needs no tilt.</summary>
+    private const double CommonProbability = 0.2;
+
+    /// <summary>Caps the first tilt times the way to the threshold, since a small spread would ask for far too much.</summary>
+    private const int StrongestFirstTilt = 40;
+
+    /// <summary>A search that takes more rounds is misled by noise, so its trials grow.</summary>
+    private const int SmallRounds = 8;
+
+    /// <summary>A tilted mean within this part of the way is close enough, however small its spread.</summary>
+    private const double CloseShare = 0.04;
+
+    /// <summary>Heavy weights are rare, so only large trials can compare their variances.</summary>
+    private const int ComparisonGrowth = 16;
+
+    /// <summary>A first guess for the sizer: this many resamplings add 1 to particles x squared relative error.</summary>
+    private const double IntervalsPerVariance = 4.0;
+
+    /// <summary>A new tilt keeps clear of the bracket's lower end, so that the bracket shrinks.</summary>
+    private const double LeastBracketPart = 0.1;
+
+    /// <summary>The same for its upper end.</summary>
+    private const double MostBracketPart = 0.9;
+
+    /// <summary>A tilt that fell short grows at least this much, so that noise cannot stall the search.</summary>
+    private const double LeastTiltGrowth = 1.05;
+
+    /// <summary>Keeps the divisor positive when a tilt has not raised the mean.</summary>
+    private const double LeastRise = 1e-300;
+
+    /// <summary>A trial's particles, the most trials, and by how many of its spreads the tilted mean may miss the threshold.</summary>
+    private static readonly (int Particles, int Rounds, double Tolerance) Thorough = (256, 16, 0.3);
+
+    /// <summary>The same where steps are dear: a rough tilt then costs less than the search for a good one.</summary>
+    private static readonly (int Particles, int Rounds, double Tolerance) Rough = (64, 4, 1);
+
+    /// <summary>Parts of the tilt to compare when weights are uneven; much below half, the threshold is seldom reached.</summary>
     private static readonly double[] Weaker = [1, 0.85, 0.7, 0.55];
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
@@ -34,7 +71,12 @@ internal static class CloningPilot
         CloningPlan Plan(double strength, int count) =>
             new(
                 strength,
-                (int)Math.Clamp(2 * strength * span * gap, Math.Min(steps, strength > 0 ? 8 : 1), Math.Min(steps, MostIntervals)),
+                (int)
+                    Math.Clamp(
+                        2 * strength * span * gap,
+                        Math.Min(steps, strength > 0 ? FewestIntervals : 1),
+                        Math.Min(steps, MostIntervals)
+                    ),
                 steps,
                 dt,
                 pilot.Resampling
@@ -44,18 +86,18 @@ internal static class CloningPilot
             };
 
         var chosen = 0.0;
-        if (gap > 0 && !(plain.Outcome.LogEstimate > Portable.Log(0.2)))
+        if (gap > 0 && !(plain.Outcome.LogEstimate > Portable.Log(CommonProbability)))
         {
             // A normal average would need exactly this tilt; a skewed one is approached from below.
-            chosen = Math.Min(gap / (span * plain.Spread * plain.Spread), 40 / (span * gap));
+            chosen = Math.Min(gap / (span * plain.Spread * plain.Spread), StrongestFirstTilt / (span * gap));
             var done = false;
             while (!done)
             {
-                var trial = await TryAsync(pilot, Plan(chosen, tried.Count < 8 ? particles : 4 * particles));
+                var trial = await TryAsync(pilot, Plan(chosen, tried.Count < SmallRounds ? particles : Scouting.Growth * particles));
                 tried.Add(trial);
                 var close =
                     double.IsFinite(trial.Outcome.LogEstimate)
-                    && Math.Abs(trial.Mean - threshold) <= Math.Max(0.04 * gap, effort.Tolerance * trial.Spread);
+                    && Math.Abs(trial.Mean - threshold) <= Math.Max(CloseShare * gap, effort.Tolerance * trial.Spread);
                 done = close || tried.Count == mostRounds || chosen * span * gap > Hopeless;
                 chosen = close ? chosen : Next(plain, tried, threshold);
             }
@@ -70,7 +112,7 @@ internal static class CloningPilot
                 // better.
                 foreach (var part in Weaker)
                 {
-                    tried.Add(await TryAsync(pilot, Plan(part * chosen, 16 * particles)));
+                    tried.Add(await TryAsync(pilot, Plan(part * chosen, ComparisonGrowth * particles)));
                 }
 
                 var best = tried.TakeLast(Weaker.Length).MinBy(trial => trial.Variance)!;
@@ -100,9 +142,9 @@ internal static class CloningPilot
             return pilot.GiveUp("cloning", NotReached.HowFar(problem, last with { Passages = [] }));
         }
 
-        var grid = CurveGrids.UpTo(problem, plain.Mean, 0.25);
+        var grid = CurveGrids.UpTo(problem, plain.Mean, CurveGrids.FarBeyond);
         pilot.Findings.Fitted = PilotFindings.Points([(chosen, last.LogEstimate)]);
-        var variance = 1 + Math.Max(Plan(chosen, 1).Intervals / 4.0, chosen * span * gap);
+        var variance = 1 + Math.Max(Plan(chosen, 1).Intervals / IntervalsPerVariance, chosen * span * gap);
         return await PopulationSizer.SizeAsync(
             pilot,
             count => Plan(chosen, count) with { Grid = grid },
@@ -118,8 +160,12 @@ internal static class CloningPilot
     {
         var low = tried.LastOrDefault(trial => trial.Mean < threshold, plain);
         return tried.FindLast(trial => trial.Mean >= threshold) is { } high
-            ? low.Strength + ((high.Strength - low.Strength) * Math.Clamp((threshold - low.Mean) / (high.Mean - low.Mean), 0.1, 0.9))
-            : low.Strength * Math.Clamp((threshold - plain.Mean) / Math.Max(low.Mean - plain.Mean, 1e-300), 1.05, 2);
+            ? low.Strength
+                + (
+                    (high.Strength - low.Strength)
+                    * Math.Clamp((threshold - low.Mean) / (high.Mean - low.Mean), LeastBracketPart, MostBracketPart)
+                )
+            : low.Strength * Math.Clamp((threshold - plain.Mean) / Math.Max(low.Mean - plain.Mean, LeastRise), LeastTiltGrowth, 2);
     }
 
     /// <summary>Runs a trial, and finds the mean and spread of the time average under its tilt, the last interval's included.</summary>

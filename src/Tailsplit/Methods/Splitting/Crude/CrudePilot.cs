@@ -9,8 +9,29 @@ namespace Tailsplit.Methods.Splitting.Crude;
 /// <summary>The pilot of <c>crude</c>: grows a trial until it has seen the event often enough to size a replicate.</summary>
 internal static class CrudePilot
 {
+    /// <summary>This many independent hits give the probability to about a third, which is enough for sizing.</summary>
     private const int EnoughFounders = 10;
+
+    /// <summary>Enough independent chains for their spread to measure the error.</summary>
     private const int Chains = 64;
+
+    /// <summary>Larger batches would take more memory and run no faster.</summary>
+    private const int LargestBatch = 1 << 13;
+
+    /// <summary>In forgetting times: a shorter watch would cost more to start than it tells.</summary>
+    private const int ShortestWatch = 4;
+
+    /// <summary>Less would be spent mostly on starting the job.</summary>
+    private const int LeastEffort = 256;
+
+    /// <summary>Keeps a replicate short, so that a run can show progress and stop in time.</summary>
+    private const double MostEffort = 1e7;
+
+    /// <summary>A trial in which everything hits must not be sized by a variance of 0.</summary>
+    private const double LeastVariance = 1e-4;
+
+    /// <summary>A replicate that expects fewer independent hits is skewed.</summary>
+    private const int HitsPerReplicate = 5;
 
     public static async Task<Design> DesignAsync(PilotContext pilot) =>
         await DesignAsync(pilot, pilot.Problem.Event.HasCycles ? await BurnIn.RunAsync(pilot) : null);
@@ -18,13 +39,13 @@ internal static class CrudePilot
     public static async Task<Design> DesignAsync(PilotContext pilot, ChainPool? pool)
     {
         var (problem, given) = (pilot.Problem, pilot.Settings.Particles);
-        var grid = CurveGrids.UpTo(problem, pool?.UsualMeasure, problem.Kind == EventKind.Hit ? 0 : 0.25);
-        var (chains, batch) = (given ?? Chains, Math.Min(pilot.Budget.ShardSize, 1 << 13));
+        var grid = CurveGrids.UpTo(problem, pool?.UsualMeasure, problem.Kind == EventKind.Hit ? 0 : CurveGrids.FarBeyond);
+        var (chains, batch) = (given ?? Chains, Math.Min(pilot.Budget.ShardSize, LargestBatch));
 
         // Effort is counted in particles, or for a steady state in the observed steps of all chains.
         CrudePlan Plan(double effort) =>
             pool is not null
-                ? new CrudePlan(problem.Kind, (int)Math.Clamp(effort / chains, 4 * pool.ForgetSteps, Timing.MostSteps), pool)
+                ? new CrudePlan(problem.Kind, (int)Math.Clamp(effort / chains, ShortestWatch * pool.ForgetSteps, Timing.MostSteps), pool)
                 {
                     Particles = chains,
                     Grid = grid,
@@ -46,9 +67,9 @@ internal static class CrudePilot
         }
 
         var mostSteps = pilot.Budget.MostDirectSteps;
-        var tried = Plan(pilot.Budget.Trial(256));
+        var tried = Plan(pilot.Budget.Trial(LeastEffort));
         Outcome trial;
-        for (; ; tried = Plan(4 * Effort(tried)) with { ExpectedSteps = 4 * trial.Steps })
+        for (; ; tried = Plan(Scouting.Growth * Effort(tried)) with { ExpectedSteps = Scouting.Growth * trial.Steps })
         {
             trial = await pilot.RunAsync(tried);
             if (trial.Founders >= EnoughFounders || trial.Steps > mostSteps / 2 || Effort(tried) > mostSteps / 2)
@@ -65,15 +86,17 @@ internal static class CrudePilot
             );
         }
 
-        var variance = Effort(tried) * Math.Max(trial.GenealogyVariance, trial.Founders < EnoughFounders ? 1 / trial.Founders : 1e-4);
+        var variance =
+            Effort(tried) * Math.Max(trial.GenealogyVariance, trial.Founders < EnoughFounders ? 1 / trial.Founders : LeastVariance);
         var needed = variance / (pilot.RelativeError * pilot.RelativeError);
-        var plan = Plan(Math.Max(Math.Max(Math.Min(needed / 64, 1e7), 5 * variance), 256));
+        var aimed = Math.Min(needed / PopulationSizer.AimedReplicates, MostEffort);
+        var plan = Plan(Math.Max(Math.Max(aimed, HitsPerReplicate * variance), LeastEffort));
         return pilot.Conclude(
             plan with
             {
                 ExpectedSteps = (long)(trial.Steps * Effort(plan) / Effort(tried)),
             },
-            (int)Math.Clamp(needed / Effort(plan), Tally.FewestReplicates, 1e7)
+            (int)Math.Clamp(needed / Effort(plan), Tally.FewestReplicates, PopulationSizer.MostExpectedReplicates)
         );
     }
 }

@@ -13,6 +13,15 @@ internal static class FixedLevelPilot
     /// <summary>The survival that minimises variance x cost when every trial costs the same.</summary>
     public const double BestSurvival = 0.2032;
 
+    /// <summary>Above this, a trial that could measure the survivals again would be too large.</summary>
+    private const double MostMeasurableVariance = 1e4;
+
+    /// <summary>Measures the product of the survivals to about an eighth.</summary>
+    private const int TrialPerVariance = 64;
+
+    /// <summary>The user's own population is known to fit, so it may grow this much even past the budget.</summary>
+    private const double MostGrowthOfGiven = 4.0;
+
     public static async Task<Design> DesignAsync(PilotContext pilot, string method)
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
@@ -52,14 +61,10 @@ internal static class FixedLevelPilot
         }
 
         // Factors compound, so the scout's rough survivals are measured again before they are inverted.
-        if (settings.Splits is null && levels.Length > 0 && variance < 1e4)
+        if (settings.Splits is null && levels.Length > 0 && variance < MostMeasurableVariance)
         {
-            var measured = await pilot.RunAsync(
-                new FixedEffortPlan(levels, Resampling.Balanced)
-                {
-                    Particles = pilot.Budget.Trial((int)Math.Min((64 * variance) + 256, pilot.Budget.MostParticles)),
-                }
-            );
+            var size = (int)Math.Min((TrialPerVariance * variance) + PopulationSizer.SmallestTrial, pilot.Budget.MostParticles);
+            var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = pilot.Budget.Trial(size) });
             survivals = double.IsFinite(measured.LogEstimate) ? [.. measured.Passages.Select(passage => passage.Survival)] : survivals;
         }
 
@@ -97,19 +102,19 @@ internal static class FixedLevelPilot
     {
         var size = 1.0;
         double[] sizes = [1, .. splits.Select((split, level) => size *= split * survivals[level])];
-        var largest = sizes.Max() * (pilot.Settings.Particles ?? 256);
-        if (largest > Math.Max(pilot.Budget.MostParticles, 4.0 * (pilot.Settings.Particles ?? 0)))
+        var largest = sizes.Max() * (pilot.Settings.Particles ?? PopulationSizer.SmallestTrial);
+        if (largest > Math.Max(pilot.Budget.MostParticles, MostGrowthOfGiven * (pilot.Settings.Particles ?? 0)))
         {
             var place =
                 pilot.Problem.MethodTable?["splits"]?.Place is { } inFile
                 && pilot.Settings.Splits!.SequenceEqual(pilot.Problem.Settings.Splits!)
                     ? inFile
                     : Place.Whole("--splits", string.Join(", ", (pilot.Settings.Splits ?? splits).Select(Place.Number)));
+            var roughly = double.Parse(largest.ToString("G2", null), null);
+            var even = Math.Round(survivals.SkipLast(1).Average(survival => 1 / survival), 1);
             throw place.Error(
-                $"these splits would grow the population to about {Place.Number(double.Parse(largest.ToString("G2", null), null))} "
-                    + "particles and exhaust memory. "
-                    + $"About {Place.Number(Math.Round(survivals.SkipLast(1).Average(survival => 1 / survival), 1))} keeps it "
-                    + "level; or leave 'splits' out."
+                $"these splits would grow the population to about {Place.Number(roughly)} particles and exhaust memory. "
+                    + $"About {Place.Number(even)} keeps it level; or leave 'splits' out."
             );
         }
 

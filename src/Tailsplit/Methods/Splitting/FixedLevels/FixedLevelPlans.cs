@@ -54,6 +54,7 @@ internal sealed record FixedSplittingPlan(double[] Levels, double[] Splits, Resa
 /// <remarks><see cref="Plan.Particles"/> is r.</remarks>
 internal sealed record FixedSuccessesPlan(double[] Levels, int StepCost) : Plan
 {
+    /// <summary>A level that is harder than this is misplaced, and an error is better than an endless wait.</summary>
     private const long MostTrialsPerSuccess = 100_000;
 
     public override string Method => "fixed-successes";

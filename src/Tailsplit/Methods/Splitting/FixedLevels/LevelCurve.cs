@@ -7,6 +7,12 @@ namespace Tailsplit.Methods.Splitting.FixedLevels;
 /// <summary>The probability of passing each score, as a trial measured it, log-linear between its levels.</summary>
 internal sealed class LevelCurve
 {
+    /// <summary>In log probability below the first floor: a path that falls on plays roulette again.</summary>
+    private const double SecondFloorDepth = 2.2;
+
+    /// <summary>A floor at a likelier score lies where paths begin, and soon end by themselves.</summary>
+    private const double HighestFloorLog = -0.5;
+
     private readonly double[] scores;
     private readonly double[] drops;
 
@@ -44,9 +50,9 @@ internal sealed class LevelCurve
         [
             [],
             .. levels.Select(level =>
-                new[] { depth, depth + 2.2 }
+                new[] { depth, depth + SecondFloorDepth }
                     .Select(each => LogProbability(level) + each)
-                    .Where(log => log < -0.5)
+                    .Where(log => log < HighestFloorLog)
                     .Select(ScoreAt)
                     .Where(floor => floor < level)
                     .Distinct()

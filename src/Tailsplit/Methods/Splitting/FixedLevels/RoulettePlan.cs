@@ -14,10 +14,17 @@ namespace Tailsplit.Methods.Splitting.FixedLevels;
 /// <param name="Resampling">How parents are chosen.</param>
 internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampling Resampling) : FixedLevelPlan(Levels, Resampling)
 {
+    /// <summary>Enough to see some of the few heavy survivors, which decide the variance.</summary>
     private const int TrialParticles = 512;
 
     /// <summary>The trials' figures are rough, so roulette must promise at most this part of the work of <c>ams</c>.</summary>
     private const double MostWork = 0.8;
+
+    /// <summary>A trial's costs are rough, so no stage is starved on their word.</summary>
+    private const double LeastEffort = 0.25;
+
+    /// <summary>Nor is any stage given much more than the first.</summary>
+    private const int MostEffort = 4;
 
     public override string Method => "fixed-effort";
 
@@ -68,7 +75,7 @@ internal sealed record RoulettePlan(double[] Levels, double[][] Floors, Resampli
     {
         var inflation = Roulette.Inflation(trial.Passages);
         double[] costs = [.. trial.Passages.Select(passage => Math.Max((double)passage.Steps / passage.Count, 1))];
-        double[] efforts = [.. costs.Select(cost => Math.Clamp(Math.Sqrt(costs[0] / cost), 0.25, 4))];
+        double[] efforts = [.. costs.Select(cost => Math.Clamp(Math.Sqrt(costs[0] / cost), LeastEffort, MostEffort))];
         return (
             this with
             {

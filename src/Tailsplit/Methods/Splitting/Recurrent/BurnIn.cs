@@ -30,6 +30,9 @@ internal sealed record ChainPool(byte[] States, long BurnInSteps, int ForgetStep
 /// <summary>Runs chains on, from the problem's start or from where they were, and hands them back in the same order.</summary>
 internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
 {
+    /// <summary>Lengths vary by this part of the steps, which mixes a period's phases at little cost.</summary>
+    private const int JitterDivisor = 4;
+
     public override string Method => "rms";
 
     public override (byte[] Left, byte[]? Replaced)? HandsOn(Outcome outcome) => (outcome.Blocks[^1], Steps > 0 ? States : null);
@@ -40,7 +43,7 @@ internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
         var before = await population.PullAsync();
 
         // Uneven lengths keep a periodic chain from being seen in one phase only.
-        await population.AdvanceAsync(new FreeRun(Steps, Steps / 4), Cull.None);
+        await population.AdvanceAsync(new FreeRun(Steps, Steps / JitterDivisor), Cull.None);
         return new Outcome
         {
             LogEstimate = 0,
@@ -56,19 +59,47 @@ internal sealed record BurnInTrial(byte[]? States, int Steps) : Plan
 /// </remarks>
 internal static class BurnIn
 {
-    private const int Chains = 256;
+    /// <summary>Enough for the tests of <see cref="Mixing"/> to tell memory and drift from luck.</summary>
+    public const int Chains = 256;
+
+    /// <summary>Updates of one variable that cost next to nothing, and may show a second regime.</summary>
     private const double LeastWork = 1e6;
+
+    /// <summary>Updates of one variable after which a process is taken to have no steady state.</summary>
     private const double MostWork = 3e9;
+
+    /// <summary>The same limit in observed steps, which a small model meets first.</summary>
     private const double MostSteps = 2e6;
+
+    /// <summary>Short, since doubling soon finds the scale of a slower process.</summary>
+    private const int FirstSteps = 8;
+
+    /// <summary>Even a costly model gets this many steps before it is refused.</summary>
+    private const int LeastPatience = 1 << 12;
+
+    /// <summary>The user's burn-in gives the scale, and two calm doublings must fit after it.</summary>
+    private const double PatiencePerBurnIn = 4.0;
+
+    /// <summary>Keeps the doubled steps within an integer.</summary>
+    private const int MostPatience = 1 << 26;
+
+    /// <summary>Shared among the variables, and small because the test is made many times.</summary>
+    private const double FalseOutlierChance = 2e-4;
+
+    /// <summary>A variable that never moves is waited for only this part of the limit, since it may be a constant.</summary>
+    private const int SlowStartDivisor = 64;
 
     public static async Task<ChainPool> RunAsync(PilotContext pilot)
     {
         var problem = pilot.Problem;
         var (columns, work) = (Relevant(problem), (double)Chains * problem.Timing.Substeps * problem.Columns.Count);
         var shortest = pilot.Budget.AffordsRefinement ? LeastWork / work : 0;
-        var longest = Math.Max(Math.Clamp(MostWork / work, 1 << 12, MostSteps), Math.Min(4.0 * problem.Timing.BurnInSteps, 1 << 26));
-        var (states, total, forget, calm, lingered) = ((byte[]?)null, 0L, 8, 0, false);
-        for (var steps = 8; ; steps *= 2)
+        var longest = Math.Max(
+            Math.Clamp(MostWork / work, LeastPatience, MostSteps),
+            Math.Min(PatiencePerBurnIn * problem.Timing.BurnInSteps, MostPatience)
+        );
+        var (states, total, forget, calm, lingered) = ((byte[]?)null, 0L, FirstSteps, 0, false);
+        for (var steps = FirstSteps; ; steps *= 2)
         {
             var trial = await pilot.RunAsync(
                 new BurnInTrial(states, steps) { Particles = Chains, ExpectedSteps = (long)Chains * steps * problem.Timing.Substeps }
@@ -80,12 +111,12 @@ internal static class BurnIn
                 .Select(column => new Mixing(problem.Columns[column], Column(before, column), Column(after, column)))
                 .ToList();
             var remembered = variables.Find(variable => variable.Remembers);
-            var lingering = remembered ?? variables.Find(variable => variable.KeepsOutliers(2e-4 / columns.Length));
+            var lingering = remembered ?? variables.Find(variable => variable.KeepsOutliers(FalseOutlierChance / columns.Length));
             var moving = variables.Find(variable => variable.Moves);
 
             // Outliers may linger once by luck. A variable that has not moved in any chain may only be slow to start.
             forget = remembered is not null || (lingered && lingering is not null) ? 2 * steps : forget;
-            var unsettled = moving ?? lingering ?? variables.Find(variable => variable.WasUniform && total < longest / 64);
+            var unsettled = moving ?? lingering ?? variables.Find(variable => variable.WasUniform && total < longest / SlowStartDivisor);
             (calm, lingered) = (unsettled is null ? calm + 1 : 0, lingering is not null);
             if ((calm >= 2 && total >= shortest) || (total > longest && calm > 0))
             {
@@ -99,13 +130,11 @@ internal static class BurnIn
 
             if (total > longest)
             {
+                var symptom = moving is null
+                    ? "still remembers its past, as a random walk does, or a process that seldom changes regime"
+                    : "is still drifting or spreading";
                 throw new SimulationException(
-                    $"the process shows no steady state: by t = {Place.Number(total * problem.Timing.Dt)} '{unsettled!.Name}' "
-                        + (
-                            moving is null
-                                ? "still remembers its past, as a random walk does, or a process that seldom changes regime. "
-                                : "is still drifting or spreading. "
-                        )
+                    $"the process shows no steady state: by t = {Place.Number(total * problem.Timing.Dt)} '{unsettled!.Name}' {symptom}. "
                         + "If it settles more slowly than that, give [process] a longer 'burn_in'. "
                         + "Otherwise ask for a 'hit' within a horizon."
                 );

@@ -6,14 +6,23 @@ namespace Tailsplit.Methods.Splitting.Recurrent;
 /// <summary>One variable of many independent chains, at two times.</summary>
 internal sealed record Mixing(string Name, double[] Before, double[] After)
 {
+    /// <summary>In standard errors; high, because every variable is tested at every doubling.</summary>
+    private const double CorrelationLimit = 4.5;
+
+    /// <summary>The Kolmogorov-Smirnov distance, times the root of the chains, that luck gives about as seldom.</summary>
+    private const double DistanceLimit = 3.2;
+
+    /// <summary>A larger group is no longer outermost, and the rank correlation sees it.</summary>
+    private const int ChainsPerOutlier = 8;
+
     /// <summary>Whether every chain began with one value.</summary>
     public bool WasUniform => Before.Distinct().Count() == 1;
 
     /// <summary>Whether the rank correlation, which heavy tails do not upset, is more than chance would give.</summary>
-    public bool Remembers => Math.Abs(Correlation.Spearman(Before, After)) > 4.5 / Math.Sqrt(Before.Length);
+    public bool Remembers => Math.Abs(Correlation.Spearman(Before, After)) > CorrelationLimit / Math.Sqrt(Before.Length);
 
     /// <summary>Whether the two times differ in distribution.</summary>
-    public bool Moves => BurnIn.Distance(Before, After) > 3.2 / Math.Sqrt(Before.Length);
+    public bool Moves => BurnIn.Distance(Before, After) > DistanceLimit / Math.Sqrt(Before.Length);
 
     /// <summary>Whether the outermost chains have stayed outermost, as they do in a second regime that few have found so far.</summary>
     /// <param name="chance">How rarely luck alone may give such an overlap.</param>
@@ -25,7 +34,7 @@ internal sealed record Mixing(string Name, double[] Before, double[] After)
     private static bool KeepsHighest(double[] before, double[] after, double chance)
     {
         var (early, late) = (before.OrderDescending().ToArray(), after.OrderDescending().ToArray());
-        for (var few = 2; 8 * few <= before.Length; few *= 2)
+        for (var few = 2; ChainsPerOutlier * few <= before.Length; few *= 2)
         {
             var (first, second) = (early[few], late[2 * few]);
             var (were, are) = (before.Count(value => value > first), after.Count(value => value > second));

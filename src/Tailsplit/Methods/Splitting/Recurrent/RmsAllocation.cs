@@ -10,7 +10,20 @@ namespace Tailsplit.Methods.Splitting.Recurrent;
 /// </summary>
 internal sealed class RmsAllocation
 {
-    private const int Chains = 32;
+    /// <summary>A stage that looked certain in a small trial must still get particles.</summary>
+    private const double LeastStageVariance = 0.1;
+
+    /// <summary>So must the stay in the target, even if it never varied.</summary>
+    private const double LeastStayVariance = 0.05;
+
+    /// <summary>Origins differ in their committors too, so none may serve many particles.</summary>
+    private const double MostParticlesPerOrigin = 3.0;
+
+    /// <summary>Gives a roulette trial a relative error of about a fifth.</summary>
+    private const int TrialPerVariance = 24;
+
+    /// <summary>The trials' figures are rough, so roulette must promise a clear saving.</summary>
+    private const double MostRouletteMerit = 0.9;
 
     private readonly PilotContext pilot;
     private readonly Origins origins;
@@ -46,7 +59,11 @@ internal sealed class RmsAllocation
             .Append(double.PositiveInfinity)
             .Select(level => passages.FirstOrDefault(passage => passage.At >= level) ?? passages[^1]);
         double[] climbing = [.. nearest.Select(passage => Math.Max(1.0 * passage.Steps / passage.Count, pilot.Problem.Timing.Substeps))];
-        variances = [.. survivals.Select(survival => Math.Max((1 / survival) - 1, 0.1)), Math.Max(stay?[0] ?? 1, 0.05)];
+        variances =
+        [
+            .. survivals.Select(survival => Math.Max((1 / survival) - 1, LeastStageVariance)),
+            Math.Max(stay?[0] ?? 1, LeastStayVariance),
+        ];
         costs = [.. climbing, stay?[1] ?? climbing[^1]];
         floors = [.. survivals.Select(_ => Array.Empty<double>())];
         var perChain = Math.Max(entries[0], 1) / origins.Chains;
@@ -69,18 +86,18 @@ internal sealed class RmsAllocation
 
     private double EntryCost => pilot.Problem.Timing.Substeps / rate;
 
-    /// <summary>Origins differ in their committors too, so none serves more than three particles.</summary>
-    private double EntriesPerParticle => Math.Max(Math.Sqrt(dispersion / Time(EntryCost) * Time(costs[0]) / variances[0]), 1 / 3.0);
+    private double EntriesPerParticle =>
+        Math.Max(Math.Sqrt(dispersion / Time(EntryCost) * Time(costs[0]) / variances[0]), 1 / MostParticlesPerOrigin);
 
     public Plan Plan(int particles)
     {
-        var steps = (int)Math.Clamp(particles * EntriesPerParticle / rate / Chains, 2, Timing.MostSteps);
-        return new RmsPlan(origins with { Chains = Chains, Steps = steps }, levels, Efforts, floors, pilot.Resampling)
+        var steps = (int)Math.Clamp(particles * EntriesPerParticle / rate / RmsPilot.Chains, 2, Timing.MostSteps);
+        return new RmsPlan(origins with { Chains = RmsPilot.Chains, Steps = steps }, levels, Efforts, floors, pilot.Resampling)
         {
             Particles = particles,
             Splits = splits,
             ChecksLevels = pilot.Settings.Survival is null,
-            Grid = CurveGrids.UpTo(pilot.Problem, origins.Pool.UsualMeasure, 0.1),
+            Grid = CurveGrids.UpTo(pilot.Problem, origins.Pool.UsualMeasure, CurveGrids.JustBeyond),
         };
     }
 
@@ -96,14 +113,14 @@ internal sealed class RmsAllocation
 
         var plans = candidates
             .Select(candidate =>
-                (RmsPlan)Plan((int)Math.Min(24 * Variance, pilot.Budget.MostParticles)) with
+                (RmsPlan)Plan((int)Math.Min(TrialPerVariance * Variance, pilot.Budget.MostParticles)) with
                 {
                     Floors = candidate,
                     Grid = null,
                 }
             )
             .ToArray();
-        var (best, trials) = (0.9 * Merit(variances, costs), await pilot.RunAsync(plans));
+        var (best, trials) = (MostRouletteMerit * Merit(variances, costs), await pilot.RunAsync(plans));
         var (plainVariances, plainCosts) = (variances.ToArray(), costs.ToArray());
         foreach (var (plan, trial) in plans.Zip(trials).Where(each => double.IsFinite(each.Second.LogEstimate)))
         {

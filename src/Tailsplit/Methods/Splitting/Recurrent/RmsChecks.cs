@@ -10,6 +10,27 @@ namespace Tailsplit.Methods.Splitting.Recurrent;
 /// <summary>The checks of Bisewski, Crommelin and Mandjes, as warnings.</summary>
 internal static class RmsChecks
 {
+    /// <summary>The top tenth are unusual, yet many enough to compare with the rest.</summary>
+    private const int CyclesPerFurthest = 10;
+
+    /// <summary>Fewer say nothing about a distribution.</summary>
+    private const int FewestFurthest = 20;
+
+    /// <summary>Origins always matter a little, so a smaller Kolmogorov-Smirnov distance earns no warning.</summary>
+    private const double HarmlessDistance = 0.2;
+
+    /// <summary>The distance, times the root of the sample's size, that luck gives about once in a hundred.</summary>
+    private const double LuckyDistance = 1.6;
+
+    /// <summary>A stage longer than this part of the burn-in could not have settled in it.</summary>
+    private const double SlowStageDivisor = 4.0;
+
+    /// <summary>The square of the fifth that is aimed at: a whole level is missing.</summary>
+    private const double LowestSurvival = 0.04;
+
+    /// <summary>Squared errors are rough, so a smaller relative gap between them earns no warning.</summary>
+    private const double HarmlessMismatch = 0.3;
+
     /// <summary>Quantile validation (4.5): the cycles that get furthest should begin where all cycles do.</summary>
     public static IEnumerable<Warning> OfOrigins(ProblemSpec problem, Outcome survey)
     {
@@ -18,10 +39,10 @@ internal static class RmsChecks
             .Particles.ToArray()
             .Index()
             .OrderByDescending(each => each.Item.Best)
-            .Take(origins.Count / 10)
+            .Take(origins.Count / CyclesPerFurthest)
             .Select(each => each.Index)
             .ToArray();
-        if (top.Length < 20)
+        if (top.Length < FewestFurthest)
         {
             yield break;
         }
@@ -32,7 +53,7 @@ internal static class RmsChecks
             .Select(each => (each.Name, Distance: BurnIn.Distance(each.Values, [.. top.Select(index => each.Values[index])])))
             .DefaultIfEmpty()
             .MaxBy(each => each.Distance);
-        if (distance > 0.2 + (1.6 / Math.Sqrt(top.Length)))
+        if (distance > HarmlessDistance + (LuckyDistance / Math.Sqrt(top.Length)))
         {
             yield return new Warning(
                 "origins-matter",
@@ -56,18 +77,15 @@ internal static class RmsChecks
             .Passages.Select(passage => passage.LogProbability)
             .Prepend(0)
             .Zip(costs, (logChance, cost) => (Chance: Numerics.Portable.Exp(logChance), Steps: cost / timing.Substeps))
-            .Where(stage => stage.Steps > origins.Pool.BurnInSteps / 4.0)
+            .Where(stage => stage.Steps > origins.Pool.BurnInSteps / SlowStageDivisor)
             .ToArray();
         if (rate * slow.Sum(stage => stage.Chance * stage.Steps) > pilot.RelativeError / 2)
         {
             var length = slow.Max(stage => stage.Steps) * timing.Dt;
             yield return new Warning(
                 "slow-mixing",
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"Some cycles last about {length:G2} time units, as if the process had a second regime that it seldom "
-                        + $"enters or leaves. "
-                )
+                string.Create(CultureInfo.InvariantCulture, $"Some cycles last about {length:G2} time units, ")
+                    + "as if the process had a second regime that it seldom enters or leaves. "
                     + "The burn-in was too short to see it, so the estimate may be far too high. "
                     + "Give [process] a 'burn_in' of ten times that length."
             );
@@ -76,13 +94,17 @@ internal static class RmsChecks
 
     public static IEnumerable<Warning> OfResult(Result result, Cycles cycles, bool checksLevels)
     {
-        if (checksLevels && result.Levels.Count > 1 && result.Levels.MinBy(level => level.Survival) is { Survival: < 0.04 } hardest)
+        if (
+            checksLevels
+            && result.Levels.Count > 1
+            && result.Levels.MinBy(level => level.Survival) is { Survival: < LowestSurvival } hardest
+        )
         {
+            var name = hardest.At is { } at ? $"level {Place.Number(at)}" : "the target";
             yield return new Warning(
                 "uneven-levels",
-                $"Only {Place.Number(Math.Round(100 * hardest.Survival, 3))}% of particles reach "
-                    + $"{(hardest.At is { } at ? $"level {Place.Number(at)}" : "the target")}, "
-                    + "where about 20% is best. Put more levels before it, or improve the importance."
+                $"Only {Place.Number(Math.Round(100 * hardest.Survival, 3))}% of particles reach {name}, where about 20% is best. "
+                    + "Put more levels before it, or improve the importance."
             );
         }
 
@@ -90,7 +112,7 @@ internal static class RmsChecks
         if (
             result.Replicates.Count >= Tally.FewestReplicates
             && (cycles.CrossingRateError, cycles.TimeInTargetError, result.RelativeError) is ({ } rate, { } time, > 0 and var whole)
-            && Math.Abs((whole * whole / ((rate * rate) + (time * time))) - 1) > 0.3 + (2 / Math.Sqrt(result.Replicates.Count))
+            && Math.Abs((whole * whole / ((rate * rate) + (time * time))) - 1) > HarmlessMismatch + (2 / Math.Sqrt(result.Replicates.Count))
         )
         {
             yield return new Warning(

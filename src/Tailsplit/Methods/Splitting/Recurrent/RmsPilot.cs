@@ -11,16 +11,35 @@ namespace Tailsplit.Methods.Splitting.Recurrent;
 /// <summary>The pilot of <c>rms</c>: burn-in, the recurrence set, levels by fixed successes, and each stage's effort.</summary>
 internal static class RmsPilot
 {
+    /// <summary>Gives the crossing rate to about 4%, and varied origins for the trials.</summary>
     public const int EnoughEntries = 600;
-    private const int Chains = 32;
+
+    /// <summary>Enough batches for the crossing rate's variance; each more must first forget the pool.</summary>
+    public const int Chains = 32;
+
+    /// <summary>The probe has only to find the way, since its levels are measured again.</summary>
     private const int ProbeParticles = 128;
+
+    /// <summary>Measures each level's survival to about 8%.</summary>
     private const int Successes = 128;
+
+    /// <summary>If more than one chain in this many is in the target, plain Monte Carlo will do.</summary>
+    private const int ChainsPerCommonHit = 50;
+
+    /// <summary>This part of <see cref="EnoughEntries"/> is enough to rank the candidate sets.</summary>
+    private const int ComparisonDivisor = 6;
+
+    /// <summary>Fewer in the longest watch show no recurrence to build on.</summary>
+    private const int FewestEntries = 4;
+
+    /// <summary>A level near the median is crossed most often, so the median comes first and wins a tie.</summary>
+    private static readonly double[] CandidateQuantiles = [0.5, 0.65, 0.35, 0.8, 0.2];
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
     {
         var pool = await BurnIn.RunAsync(pilot);
         using var chains = BlockCodec.FromBytes(pool.States);
-        var common = chains.Particles.ToArray().Count(chain => chain.Is(Marks.Hit)) > chains.Count / 50;
+        var common = chains.Particles.ToArray().Count(chain => chain.Is(Marks.Hit)) > chains.Count / ChainsPerCommonHit;
         var untouched =
             pilot.Settings is { Name: null or "auto", Levels: null, Splits: null, Survival: null, Resampling: null }
             && pilot.Problem.Event.Recurrence is null;
@@ -75,7 +94,7 @@ internal static class RmsPilot
         pilot.Findings.Fitted = PilotFindings.Points(levels.Select(level => (level, levelCurve.LogProbability(level))));
 
         await ImportancePilot.DiagnoseAsync(surveyor, levels);
-        var budget = new RmsAllocation(
+        var allocation = new RmsAllocation(
             pilot,
             origins,
             survey.Notes![RmsScout.Entries],
@@ -84,8 +103,8 @@ internal static class RmsPilot
             passages,
             measured.Notes?.GetValueOrDefault(RmsScout.Stay)
         );
-        await budget.TryRouletteAsync();
-        return await PopulationSizer.SizeAsync(pilot, budget.Plan, budget.Variance, budget.Cost);
+        await allocation.TryRouletteAsync();
+        return await PopulationSizer.SizeAsync(pilot, allocation.Plan, allocation.Variance, allocation.Cost);
     }
 
     /// <summary>Chooses where cycles begin, and finds a way from there to the target. Null if there are no cycles.</summary>
@@ -115,16 +134,15 @@ internal static class RmsPilot
     /// <summary>Equation (4.4): of the sets "score at most some level", the one that is entered most often.</summary>
     public static async Task<Origins?> ChooseOriginsAsync(PilotContext pilot, ChainPool pool)
     {
-        var drifted = await pilot.RunAsync(new BurnInTrial(pool.States, 0) { Particles = 256 });
+        var drifted = await pilot.RunAsync(new BurnInTrial(pool.States, 0) { Particles = BurnIn.Chains });
         using var chains = BlockCodec.FromBytes(drifted.Blocks[1]);
         var scores = chains.Particles.ToArray().Select(chain => chain.Score).Where(double.IsFinite).Order().ToArray();
-        double[] quantiles = [0.5, 0.65, 0.35, 0.8, 0.2];
         double[] candidates =
             pilot.Problem.Event.Recurrence is not null || scores.Length == 0
                 ? [0]
-                : [.. quantiles.Select(part => scores[(int)(part * scores.Length)]).Distinct()];
+                : [.. CandidateQuantiles.Select(part => scores[(int)(part * scores.Length)]).Distinct()];
         var longest = pilot.Budget.MostCycleUpdates / Chains / pilot.Problem.Timing.Substeps / pilot.Problem.Columns.Count;
-        for (var steps = 2 * pool.ForgetSteps; ; steps *= 4)
+        for (var steps = 2 * pool.ForgetSteps; ; steps *= Scouting.Growth)
         {
             var trials = candidates
                 .Select(level => new RmsScout(RmsTask.Count, new Origins(pool, level, Chains, steps), [], 1) { Particles = Chains })
@@ -132,9 +150,9 @@ internal static class RmsPilot
             var (best, entries) = trials
                 .Zip(await pilot.RunAsync(trials), (trial, outcome) => (trial.Origins, Entries: outcome.Notes![RmsScout.Entries][0]))
                 .MaxBy(each => each.Entries);
-            if (entries >= pilot.Budget.Trial(EnoughEntries / 6) || steps > longest / 4)
+            if (entries >= pilot.Budget.Trial(EnoughEntries / ComparisonDivisor) || steps > longest / Scouting.Growth)
             {
-                return entries < 4
+                return entries < FewestEntries
                     ? null
                     : best with
                     {

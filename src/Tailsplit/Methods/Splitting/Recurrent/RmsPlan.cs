@@ -46,6 +46,12 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
 {
     private const string Parts = "cycle";
 
+    /// <summary>Splits compound, so a stage is capped at this many times the first; thinning adds no bias.</summary>
+    private const double MostGrowth = 4.0;
+
+    /// <summary>A stage of this size fits in memory, so the cap is never lower.</summary>
+    private const int LeastCap = 1 << 22;
+
     public override string Method => "rms";
 
     /// <summary>The user's splitting factors, which replace the efforts after each level.</summary>
@@ -119,13 +125,12 @@ internal sealed record RmsPlan(Origins Origins, double[] Levels, double[] Effort
         };
     }
 
-    private int Effort(int stage, Population population) =>
-        (int)
-            Math.Clamp(
-                Splits is not null && stage >= 1 && stage <= Levels.Length
-                    ? Math.Round(population.Last.Survivors * Splits[stage - 1])
-                    : Math.Ceiling(Particles * Efforts[stage]),
-                1,
-                Math.Max(4.0 * Particles, 1 << 22)
-            );
+    private int Effort(int stage, Population population)
+    {
+        var wanted =
+            Splits is not null && stage >= 1 && stage <= Levels.Length
+                ? Math.Round(population.Last.Survivors * Splits[stage - 1])
+                : Math.Ceiling(Particles * Efforts[stage]);
+        return (int)Math.Clamp(wanted, 1, Math.Max(MostGrowth * Particles, LeastCap));
+    }
 }

@@ -24,6 +24,9 @@ internal sealed record RmsScout(RmsTask Task, Origins Origins, double[] Levels, 
     public const string Entries = "entries";
     public const string Stay = "stay";
 
+    /// <summary>Far more than a well-placed level needs; past it the pilot falls back on the probe.</summary>
+    private const long MostTrialsPerSuccess = 2_000L;
+
     public override string Method => "rms";
 
     /// <summary>Leaves the origins as the population, which then stands for one cycle.</summary>
@@ -79,7 +82,7 @@ internal sealed record RmsScout(RmsTask Task, Origins Origins, double[] Levels, 
             var stage = await population.RunUntilAsync(
                 Particles,
                 new ReachLevel(level) { Recurrence = Origins.Recurrence },
-                2_000L * Particles,
+                MostTrialsPerSuccess * Particles,
                 StepCost
             );
             population.Mark(level);

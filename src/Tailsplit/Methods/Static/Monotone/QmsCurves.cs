@@ -9,6 +9,27 @@ namespace Tailsplit.Methods.Static.Monotone;
 /// <summary>The three fits of MacKinlay's pilots. Each gives the logarithm of the probability of surviving to a time.</summary>
 internal static class QmsCurves
 {
+    /// <summary>The scout's shortest step has this many decimals, so more would mean nothing.</summary>
+    private const int TimeDigits = 7;
+
+    /// <summary>Well below the last digit that is kept.</summary>
+    private const double TimeAccuracy = 1e-9;
+
+    /// <summary>Here the law is already exponential, and the fit would only drift.</summary>
+    private const int LowestLogShape = -25;
+
+    /// <summary>Here the curve is already flat after its first drop.</summary>
+    private const int HighestLogShape = 5;
+
+    /// <summary>Keeps the first guess finite when everything survived.</summary>
+    private const double LeastHazard = 0.01;
+
+    /// <summary>Far below the noise of the scout's counts.</summary>
+    private const double FitTolerance = 1e-7;
+
+    /// <summary>Generous, since the likelihood is nearly flat in the shape and a miss throws.</summary>
+    private const int MostFitIterations = 100_000;
+
     public static Func<double, double> Fit(PilotCurve curve, LevelPassage[] passages) =>
         curve == PilotCurve.Gpd ? GeneralisedPareto(passages) : Piecewise(passages, curve);
 
@@ -21,9 +42,14 @@ internal static class QmsCurves
         var inner = Enumerable
             .Range(1, stages - 1)
             .Select(stage =>
-                MathNet.Numerics.RootFinding.Bisection.FindRoot(time => logSurvival(time) - (logSurvival(1) * stage / stages), 0, 1, 1e-9)
+                MathNet.Numerics.RootFinding.Bisection.FindRoot(
+                    time => logSurvival(time) - (logSurvival(1) * stage / stages),
+                    0,
+                    1,
+                    TimeAccuracy
+                )
             )
-            .Select(time => Math.Round(time, 7));
+            .Select(time => Math.Round(time, TimeDigits));
         return [.. inner.Where(time => time is > 0 and < 1).Distinct(), 1];
     }
 
@@ -62,7 +88,7 @@ internal static class QmsCurves
                 .Select(
                     (passage, index) =>
                     {
-                        var bounded = Math.Clamp(logShape, -25, 5);
+                        var bounded = Math.Clamp(logShape, LowestLogShape, HighestLogShape);
                         var log =
                             LogSurvival(passage.At, logScale, bounded)
                             - LogSurvival(index == 0 ? 0 : passages[index - 1].At, logScale, bounded);
@@ -72,8 +98,8 @@ internal static class QmsCurves
                 )
                 .Sum();
 
-        var start = -Portable.Log(Math.Max(0.01, -passages[^1].LogProbability));
-        var (scale, shape) = FindMinimum.OfFunction(Misfit, start, start - 1, 1e-7, 100_000);
-        return time => LogSurvival(time, scale, Math.Clamp(shape, -25, 5));
+        var start = -Portable.Log(Math.Max(LeastHazard, -passages[^1].LogProbability));
+        var (scale, shape) = FindMinimum.OfFunction(Misfit, start, start - 1, FitTolerance, MostFitIterations);
+        return time => LogSurvival(time, scale, Math.Clamp(shape, LowestLogShape, HighestLogShape));
     }
 }

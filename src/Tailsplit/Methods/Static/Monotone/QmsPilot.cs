@@ -10,7 +10,10 @@ namespace Tailsplit.Methods.Static.Monotone;
 /// <summary>The pilot of <c>qms</c>: scouts the survival curve, and turns it into splitting times.</summary>
 internal static class QmsPilot
 {
+    /// <summary>Near the survival that minimises variance x cost when every stage costs the same.</summary>
     private const double DefaultSurvival = 0.2;
+
+    /// <summary>Leaves about 25 survivors of the hardest step that the scout accepts.</summary>
     private const int ScoutParticles = 256;
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
@@ -25,9 +28,8 @@ internal static class QmsPilot
                 scout.Passages is [.., var last]
                     ? string.Create(
                         CultureInfo.InvariantCulture,
-                        $"No particle reached the event. At splitting time {Place.Number(last.At)} of 1 the probability was down "
-                            + $"to about 1e{last.LogProbability / Math.Log(10):F0}, "
-                            + $"so the event is impossible or too rare for a number to hold."
+                        $"No particle reached the event. At splitting time {Place.Number(last.At)} of 1 the probability was down to about "
+                            + $"1e{last.LogProbability / Math.Log(10):F0}, so the event is impossible or too rare for a number to hold."
                     )
                     : "No particle reached the event: it fails even with every variable as far towards it as a number can go, "
                         + "so it is impossible or rarer than 1e-300."

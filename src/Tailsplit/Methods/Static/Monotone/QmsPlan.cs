@@ -30,14 +30,20 @@ internal sealed record QmsPlan(double[] Times, Resampling Resampling) : Plan
 /// <summary>MacKinlay's Algorithm 3.2: halves a step until a tenth survive it, and doubles the next, so that it cannot die out.</summary>
 internal sealed record QmsScout : Plan
 {
+    /// <summary>A smaller share would measure the step badly, and leave few parents.</summary>
     private const double FewestSurvivors = 0.1;
+
+    /// <summary>If even this step loses nearly all, the event is out of reach.</summary>
     private const double ShortestStep = 1e-7;
+
+    /// <summary>Only a start: halving and doubling soon find the scale.</summary>
+    private const double FirstStep = 0.1;
 
     public override string Method => "qms";
 
     public override async Task<Outcome> RunAsync(Population population)
     {
-        var (passages, time, step, logProbability, parents) = (new List<LevelPassage>(), 0.0, 0.1, 0.0, (byte[]?)null);
+        var (passages, time, step, logProbability, parents) = (new List<LevelPassage>(), 0.0, FirstStep, 0.0, (byte[]?)null);
         while (time < 1 && step > ShortestStep && logProbability > LowestLogProbability)
         {
             var next = time + step > 1 - ShortestStep ? 1 : time + step;

@@ -1,23 +1,36 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Methods.Tuning;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
 
 /// <summary>
-/// Adaptive subset simulation in one cell, a level at a time. Its levels and moves become an <see cref="SubsetSequence"/>.
+/// Adaptive subset simulation in one cell, a level at a time. Its levels and moves become a <see cref="SubsetSequence"/>.
 /// </summary>
 internal sealed class AdaptiveSubset : IDisposable
 {
-    private const int MostGrowth = 64;
+    /// <summary>Ends a climb whose levels hardly cut, and which would never finish.</summary>
     private const int MostLevels = 4_000;
+
+    /// <summary>A stage's states are all held at once, and this many take 160 MB.</summary>
+    public const double MostNumbers = 2e7;
+
+    /// <summary>Fewer can neither tune a move nor found the next stage.</summary>
+    private const int FewestSurvivors = 16;
+
+    /// <summary>Moves are judged by crossings of the score that this part of the survivors reach, which are frequent.</summary>
+    private const double TuningShare = 0.3;
+
+    /// <summary>A level that ties with this part of the way up the states to be dropped would hardly cut.</summary>
+    private const int TieDivisor = 3;
 
     private readonly LimitStateProbe probe;
     private readonly int chains;
     private readonly double survival;
     private readonly double[]? levels;
     private readonly MoveTuner tuner;
-    private readonly List<SubsetLevel> subsets = [];
+    private readonly List<SubsetLevel> passed = [];
     private Block? parents;
 
     public AdaptiveSubset(LimitStateProbe probe, Cell cell, int chains, double survival, double[]? levels)
@@ -43,7 +56,7 @@ internal sealed class AdaptiveSubset : IDisposable
     /// <summary>Of the cell's part of the event, once the climb is done.</summary>
     public double LogEstimate { get; private set; } = double.NegativeInfinity;
 
-    public SubsetSequence ToSequence() => new(Cell.Branch, Cell.HiddenRegion, [.. subsets], LogEstimate);
+    public SubsetSequence ToSequence() => new(Cell.Branch, Cell.HiddenRegion, [.. passed], LogEstimate);
 
     public void Dispose() => parents?.Dispose();
 
@@ -52,11 +65,11 @@ internal sealed class AdaptiveSubset : IDisposable
     {
         var goal = new MarkovMove(
             Cell,
-            subsets.LastOrDefault()?.Move,
-            subsets.LastOrDefault()?.Level ?? double.NegativeInfinity,
+            passed.LastOrDefault()?.Move,
+            passed.LastOrDefault()?.Level ?? double.NegativeInfinity,
             double.NegativeInfinity
         );
-        for (var growth = 1; ; growth *= 4)
+        for (var growth = 1; ; growth *= Scouting.Growth)
         {
             var states = probe.RunChains(parents, chains * growth, goal).States;
             var (scores, tried) = (new double[states.Count], (double)chains * growth * MarkovMove.Length);
@@ -68,14 +81,15 @@ internal sealed class AdaptiveSubset : IDisposable
             Array.Sort(scores);
             var level = NextLevel(scores);
             var survivors = new Cull(level).Apply(states, Work.None).Survivors;
-            if (survivors < 16 && growth < MostGrowth && 4.0 * states.States.Length < 2e7)
+            var mayGrow = growth < Scouting.MostGrowth && (double)Scouting.Growth * states.States.Length < MostNumbers;
+            if (survivors < FewestSurvivors && mayGrow)
             {
                 states.Dispose();
                 continue;
             }
 
             parents?.Dispose();
-            (parents, IsDone) = (states, survivors == 0 || double.IsPositiveInfinity(level) || subsets.Count == MostLevels);
+            (parents, IsDone) = (states, survivors == 0 || double.IsPositiveInfinity(level) || passed.Count == MostLevels);
             if (IsDone)
             {
                 LogEstimate = LogProbability + Portable.Log(states.Particles.ToArray().Count(particle => particle.Is(Marks.Hit)) / tried);
@@ -83,7 +97,8 @@ internal sealed class AdaptiveSubset : IDisposable
             }
 
             LogProbability += Portable.Log(survivors / tried);
-            subsets.Add(new SubsetLevel(level, tuner.Tune(states, level, scores[^(int)Math.Ceiling(0.3 * survivors)]), LogProbability));
+            var higher = scores[^(int)Math.Ceiling(TuningShare * survivors)];
+            passed.Add(new SubsetLevel(level, tuner.Tune(states, level, higher), LogProbability));
             return;
         }
     }
@@ -92,7 +107,7 @@ internal sealed class AdaptiveSubset : IDisposable
     {
         if (levels is not null)
         {
-            return subsets.Count < levels.Length ? levels[subsets.Count] : double.PositiveInfinity;
+            return passed.Count < levels.Length ? levels[passed.Count] : double.PositiveInfinity;
         }
 
         // A last level that nearly meets the target would not earn its cost.
@@ -101,7 +116,7 @@ internal sealed class AdaptiveSubset : IDisposable
 
         // Where so many tie that the level would hardly cut, it goes just above them.
         return double.IsFinite(level) || level < 0
-            ? (rising[(rising.Length - kept) / 3] == level ? Math.BitIncrement(level) : level)
+            ? (rising[(rising.Length - kept) / TieDivisor] == level ? Math.BitIncrement(level) : level)
             : level;
     }
 }

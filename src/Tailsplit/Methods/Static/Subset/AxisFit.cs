@@ -6,6 +6,18 @@ namespace Tailsplit.Methods.Static.Subset;
 /// <summary>Fits the law that an axial move draws from to a level's survivors.</summary>
 internal static class AxisFit
 {
+    /// <summary>A smaller squared distance from the axis may be only rounding.</summary>
+    private const double LeastAcross = 1e-8;
+
+    /// <summary>Neither side of the law may vanish, or chains there could never move.</summary>
+    private const double LeastSideRatio = 0.04;
+
+    /// <summary>A proposal with a lighter tail than the true one would trap chains far out.</summary>
+    private const double TailWidening = 1.1;
+
+    /// <summary>A narrower law is lost in the rounding of a normal score.</summary>
+    private const double LeastScale = 1e-14;
+
     /// <param name="states">A stage's states.</param>
     /// <param name="survivors">Those above the level.</param>
     /// <param name="direction">The axis.</param>
@@ -31,7 +43,7 @@ internal static class AxisFit
         var offsets = Array.ConvertAll(across, each => each - mean);
         var bend = LimitStateProbe.Dot(offsets, along) / LimitStateProbe.Dot(offsets, offsets);
         return
-            mean > 1e-8
+            mean > LeastAcross
             && double.IsFinite(bend)
             && Laplace(direction, [.. along.Zip(across, (height, distance) => height - (bend * distance))]) is { } axis
             ? axis with
@@ -57,14 +69,14 @@ internal static class AxisFit
                 axis = new Axis(
                     direction,
                     heights[rank],
-                    Math.Max(below, 0.04 * above) * least,
-                    1.1 * Math.Max(above, 0.04 * below) * least,
+                    Math.Max(below, LeastSideRatio * above) * least,
+                    TailWidening * Math.Max(above, LeastSideRatio * below) * least,
                     0,
                     1
                 );
             }
         }
 
-        return axis is { Below: > 1e-14, Above: > 1e-14 } ? axis : null;
+        return axis is { Below: > LeastScale, Above: > LeastScale } ? axis : null;
     }
 }

@@ -10,8 +10,13 @@ namespace Tailsplit.Methods.Static.Subset;
 /// </remarks>
 internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[] sequences)
 {
+    /// <summary>Each region needs a population of its own, and a test in every step.</summary>
     private const int MostRegions = 24;
+
+    /// <summary>Fewer ends of axes can each afford a region of their own.</summary>
     private const int FewestAxisEnds = 5;
+
+    /// <summary>The points on a ray, or the turns tried at once: one batch of the model.</summary>
     private const int Marks = 32;
 
     /// <summary>How far below the logarithm of the whole probability a ray's tail still matters.</summary>
@@ -23,7 +28,56 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     /// <summary>The logarithm of a region's probability over that of the tail beyond its nearest point.</summary>
     private const double Room = 4;
 
+    /// <summary>The normal tail beyond this is too small for a double.</summary>
     private const double Furthest = 38;
+
+    /// <summary>A region's own probability must stay a normal double.</summary>
+    private const int Deepest = 37;
+
+    /// <summary>Most approaches lead back to what is known, so several are allowed for each region.</summary>
+    private const int ApproachesPerRegion = 4;
+
+    /// <summary>Bounds rays x width along the axes; generous, since one big jump is the commonest hidden way.</summary>
+    private const int AxisRayNumbers = 40_000_000;
+
+    /// <summary>Bounds rays x width for the random rays, and for all that are followed.</summary>
+    private const int RayNumbers = 4_000_000;
+
+    /// <summary>The same for the random rays that are followed, each of which costs many readings.</summary>
+    private const int FollowedNumbers = 200_000;
+
+    /// <summary>One batch of the model costs no more than one ray.</summary>
+    private const int FewestRays = 32;
+
+    /// <summary>A few dimensions have few directions, and need fewer random rays.</summary>
+    private const int RaysPerSquaredWidth = 1024;
+
+    /// <summary>They also need fewer rays followed.</summary>
+    private const int FollowedPerWidth = 256;
+
+    /// <summary>From this many dimensions on, only cost limits the rays.</summary>
+    private const int FullWidth = 4;
+
+    /// <summary>A random ray has 2 to 8 coordinates, since with more it goes far along none.</summary>
+    private const int CoordinateChoices = 7;
+
+    /// <summary>Bounds the cost of one approach; a region need not start at the very nearest point.</summary>
+    private const int MostTurns = 120;
+
+    /// <summary>Twice the part of the distance that a turn tries to save; small, so that some turn succeeds.</summary>
+    private const double FirstGain = 0.03;
+
+    /// <summary>A smaller gain hardly changes the region.</summary>
+    private const double LeastGain = 1e-3;
+
+    /// <summary>A larger turn would seldom stay in the event.</summary>
+    private const double MostGain = 0.06;
+
+    /// <summary>The gain falls faster than it rises, so that an approach ends soon after it stalls.</summary>
+    private const double GainAfterMiss = 0.6;
+
+    /// <summary>A turn that succeeded may have been too timid.</summary>
+    private const double GainAfterHit = 1.3;
 
     private readonly double logTotal = LogSums.Shares([.. sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
     private readonly List<HiddenRegion> regions = [];
@@ -45,7 +99,7 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
             }
 
             // Rays that lead back to what the climbs found could otherwise take longer than the run.
-            if (approaches++ == 4 * MostRegions)
+            if (approaches++ == ApproachesPerRegion * MostRegions)
             {
                 break;
             }
@@ -76,7 +130,7 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     }
 
     private static double DepthFor(double distance) =>
-        Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(distance) + Room, -1)), 37);
+        Math.Min(NormalScores.WithTail(Math.Min(NormalScores.LogTail(distance) + Room, -1)), Deepest);
 
     /// <summary>Many inputs that can each cause the event alone, by one big jump, share a region.</summary>
     private void AddAxisUnion((double[] Direction, double Distance)[] axial)
@@ -111,15 +165,13 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     private IEnumerable<(double[] Direction, double Distance)> Cast()
     {
         var (width, key) = (probe.Width, probe.NextKey());
-        var (axes, random) = (
-            Math.Min(2 * width, 40_000_000 / width),
-            Math.Clamp(4_000_000 / width, 32, 1024 * Math.Min(width * width, 16))
-        );
+        var axes = Math.Min(2 * width, AxisRayNumbers / width);
+        var random = Math.Clamp(RayNumbers / width, FewestRays, RaysPerSquaredWidth * Math.Min(width * width, FullWidth * FullWidth));
         double[] Direction(int ray)
         {
             // In many dimensions only a ray with few coordinates goes far along any of them.
             var (direction, own) = (new double[width], key.Child(ray));
-            var coordinates = ray < axes ? 1 : 2 + own.Below(Math.Min(2 * width, 7), -2);
+            var coordinates = ray < axes ? 1 : 2 + own.Below(Math.Min(2 * width, CoordinateChoices), -2);
             for (var pick = 0; pick < coordinates; pick++)
             {
                 direction[ray < axes ? ray / 2 : own.Below(width, 2 * pick)] =
@@ -138,8 +190,9 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
         });
 
         var hits = Enumerable.Range(0, ends.Length).Where(ray => ends[ray].InTarget).ToArray();
-        var followed = hits.Count(ray => ray < axes) + Math.Clamp(200_000 / width, 32, 256 * Math.Min(width, 4));
-        return hits.Take(Math.Min(followed, 4_000_000 / width))
+        var followed =
+            hits.Count(ray => ray < axes) + Math.Clamp(FollowedNumbers / width, FewestRays, FollowedPerWidth * Math.Min(width, FullWidth));
+        return hits.Take(Math.Min(followed, RayNumbers / width))
             .Select(ray =>
                 LimitStateProbe.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)
             )
@@ -170,13 +223,13 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
         var (mark, least) = (Marks - 1, 0.0);
         for (var index = sequence.Levels.Length - 1; index >= 0; index--)
         {
-            var subset = sequence.Levels[index];
-            while (mark > 0 && (walk[mark - 1].InTarget || walk[mark - 1].Score >= subset.Level))
+            var level = sequence.Levels[index];
+            while (mark > 0 && (walk[mark - 1].InTarget || walk[mark - 1].Score >= level.Level))
             {
                 mark--;
             }
 
-            least = Math.Min(least, NormalScores.LogTail(distance * mark / Marks) - subset.LogProbability);
+            least = Math.Min(least, NormalScores.LogTail(distance * mark / Marks) - level.LogProbability);
         }
 
         return least;
@@ -185,8 +238,8 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     /// <summary>Slides a point of the event towards the origin, by random turns that stay in the event.</summary>
     private (double[] Direction, double Distance) Approach(double[] direction, double distance)
     {
-        var (gain, width) = (0.03, probe.Width);
-        for (var round = 0; round < 120 && gain > 1e-3 && width > 1; round++)
+        var (gain, width) = (FirstGain, probe.Width);
+        for (var round = 0; round < MostTurns && gain > LeastGain && width > 1; round++)
         {
             var (key, turn, from) = (probe.NextKey(), Math.Sqrt(gain), direction);
             var held = Enumerable.Range(0, width).Where(source => from[source] != 0).ToArray();
@@ -205,7 +258,7 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
                 reading.InTarget
             );
             (direction, distance, gain) =
-                found < 0 ? (direction, distance, gain * 0.6) : (tries[found], nearer, Math.Min(0.06, gain * 1.3));
+                found < 0 ? (direction, distance, gain * GainAfterMiss) : (tries[found], nearer, Math.Min(MostGain, gain * GainAfterHit));
         }
 
         return (direction, distance);

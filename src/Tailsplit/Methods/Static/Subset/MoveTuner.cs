@@ -10,8 +10,13 @@ namespace Tailsplit.Methods.Static.Subset;
 /// </remarks>
 internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
 {
+    /// <summary>Enough to read an acceptance to a few percent, at a small part of a stage's cost.</summary>
     private const int TrialChains = 96;
+
+    /// <summary>A size starts from the last level's, so a few corrections are enough.</summary>
     private const int MostRounds = 6;
+
+    /// <summary>Between the best rates for a random walk in one dimension and in many.</summary>
     private const double PlainAcceptance = 0.35;
 
     /// <summary>The part of an axial move's acceptance that is left when the step across the axis is added.</summary>
@@ -20,10 +25,47 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
     /// <summary>A gradient is exact where a mean is noisy, so it wins a contest that is too close to call.</summary>
     private const double GradientFavour = 1.15;
 
+    /// <summary>A gradient takes a reading for each source, so its cost grows as the width squared.</summary>
     private const int WidestGradient = 2_000;
 
+    /// <summary>In spreads; only a start, which the first rounds correct.</summary>
+    private const double FirstPlainSize = 0.6;
+
+    /// <summary>An axis whose draws alone are accepted less often does not fit the level.</summary>
+    private const double LeastAxialAcceptance = 0.2;
+
+    /// <summary>After this many wins in a row, a contest at every level would be wasted.</summary>
+    private const int WinsToSettle = 4;
+
+    /// <summary>The levels' shape may change, so the other kinds still get a try this often.</summary>
+    private const int ContestPeriod = 8;
+
+    /// <summary>A smaller step is lost in rounding.</summary>
+    private const double SmallestStep = 1e-15;
+
+    /// <summary>A round in which nothing was accepted must not shrink the size to 0.</summary>
+    private const double MostShrinking = 0.2;
+
+    /// <summary>An acceptance above this part of the wanted one is close enough, since the optimum is flat.</summary>
+    private const double LowRatio = 0.85;
+
+    /// <summary>The same from above.</summary>
+    private const double HighRatio = 1.2;
+
+    /// <summary>A little below the fifth to which a usual level can cut a coordinate's range.</summary>
+    private const double LeastSpreadKept = 0.15;
+
+    /// <summary>Keeps a gradient's cost near that of a trial.</summary>
+    private const int GradientReadings = 2048;
+
+    /// <summary>More points would hardly steady the mean direction.</summary>
+    private const int MostGradientPoints = 32;
+
+    /// <summary>In spreads: small enough to be local, and well above rounding.</summary>
+    private const double DifferenceStep = 1e-3;
+
     private readonly double[] spreads = [.. Enumerable.Repeat(1.0, probe.Width)];
-    private readonly double[] sizes = [0.6, 1, 1];
+    private readonly double[] sizes = [FirstPlainSize, 1, 1];
     private Kind winner;
     private int wins;
 
@@ -64,13 +106,13 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
             return
                 (kind == Kind.Gradient ? Gradient(states, survivors) : LimitStateProbe.Unit(mean)) is { } direction
                 && AxisFit.Of(states, survivors, direction, bends: kind == Kind.Mean) is { } axis
-                && Try(new Move([0], axis)).Acceptance is > 0.2 and var alone
+                && Try(new Move([0], axis)).Acceptance is > LeastAxialAcceptance and var alone
                 ? Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try)
                 : null;
         }
 
         // On a long climb, a kind that keeps winning is challenged only now and then.
-        if (++wins > 4 && wins % 8 != 0 && Tuned(winner) is { } again)
+        if (++wins > WinsToSettle && wins % ContestPeriod != 0 && Tuned(winner) is { } again)
         {
             return again.Move;
         }
@@ -78,7 +120,8 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
         var (best, found) = Enum.GetValues<Kind>()
             .Select(kind => (Kind: kind, Tuned: Tuned(kind)))
             .MaxBy(each => each.Tuned?.Merit * (each.Kind == Kind.Gradient ? GradientFavour : 1) ?? -1);
-        (wins, winner) = (best == Kind.Plain == (winner == Kind.Plain) ? wins : 0, best);
+        var isSameFamily = (best == Kind.Plain) == (winner == Kind.Plain);
+        (wins, winner) = (isSameFamily ? wins : 0, best);
         return found!.Value.Move;
     }
 
@@ -93,16 +136,15 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
     {
         for (var round = 1; ; round++)
         {
-            var size = sizes[(int)kind] = Math.Clamp(sizes[(int)kind], 1e-15, largest);
+            var size = sizes[(int)kind] = Math.Clamp(sizes[(int)kind], SmallestStep, largest);
             var (acceptance, crossings) = trial(sized(size));
-            var ratio = Math.Clamp(acceptance / wanted, 0.2, 2);
-            if (ratio is > 0.85 and < 1.2 || (ratio > 1 && size == largest) || round == MostRounds)
+            var ratio = Math.Clamp(acceptance / wanted, MostShrinking, 2);
+            if (ratio is > LowRatio and < HighRatio || (ratio > 1 && size == largest) || round == MostRounds)
             {
                 // Crossings alone would favour a move that only slides along its axis, and never leaves its line.
-                return (
-                    sized(size),
-                    crossings * Math.Sqrt(Math.Min(1, sized(size).Steps.Average() * (sized(size).Axis?.Spread ?? 1) / spreads.Average()))
-                );
+                var move = sized(size);
+                var across = move.Steps.Average() * (move.Axis?.Spread ?? 1) / spreads.Average();
+                return (move, crossings * Math.Sqrt(Math.Min(1, across)));
             }
 
             sizes[(int)kind] *= ratio;
@@ -129,7 +171,7 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
             var mean = sums[source] / survivors.Length;
             spreads[source] = Math.Clamp(
                 Math.Sqrt(Math.Max(0, (squares[source] / survivors.Length) - (mean * mean))),
-                Math.Max(0.15 * spreads[source], 1e-15),
+                Math.Max(LeastSpreadKept * spreads[source], SmallestStep),
                 1
             );
             origin[source] += mean;
@@ -141,7 +183,7 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
     /// <summary>The mean direction of the score's gradient over a few survivors.</summary>
     private double[]? Gradient(Block states, int[] survivors)
     {
-        var (width, points) = (probe.Width, Math.Clamp(2048 / probe.Width, 2, 32));
+        var (width, points) = (probe.Width, Math.Clamp(GradientReadings / probe.Width, 2, MostGradientPoints));
         if (width > WidestGradient)
         {
             return null;
@@ -153,7 +195,7 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
             states.State(survivors[which * survivors.Length / points]).CopyTo(point);
             if (source < width)
             {
-                point[source] += 1e-3 * spreads[source];
+                point[source] += DifferenceStep * spreads[source];
             }
         });
         var sum = new double[width];

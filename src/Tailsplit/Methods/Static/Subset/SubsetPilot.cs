@@ -8,7 +8,10 @@ namespace Tailsplit.Methods.Static.Subset;
 /// <summary>The pilot of <c>subset</c>: surveys the event, freezes the levels and moves, and sizes the population.</summary>
 internal static class SubsetPilot
 {
+    /// <summary>Near the survival that minimises variance x cost when every stage costs the same.</summary>
     private const double DefaultSurvival = 0.2;
+
+    /// <summary>The survey's levels and moves are frozen for the whole run, so it is larger than other scouts.</summary>
     private const int ScoutParticles = 2048;
 
     /// <summary>Fewer would often lose one of several regions that share a score.</summary>
@@ -16,6 +19,15 @@ internal static class SubsetPilot
 
     /// <summary>With this many, a stage's fixed costs no longer count.</summary>
     private const int ComfortableParticles = 16_384;
+
+    /// <summary>A level is placed well only with this many states above it, and below.</summary>
+    private const int FewestOnEachSide = 100;
+
+    /// <summary>Populations come in multiples of this, so that their chains fill whole vectors.</summary>
+    private const int Granule = 256;
+
+    /// <summary>One very hard stage must not make the first trial huge.</summary>
+    private const int MostLogDrop = 6;
 
     public static async Task<Design> DesignAsync(PilotContext pilot)
     {
@@ -25,14 +37,15 @@ internal static class SubsetPilot
             "score"
         );
         var survival = settings.Survival ?? DefaultSurvival;
-        var scouts = (int)
-            Math.Min(Math.Max(ScoutParticles, 100 / Math.Min(survival, 1 - survival)), Math.Max(256, 2e7 / Math.Max(1, problem.Sources)));
+        var wanted = Math.Max(ScoutParticles, FewestOnEachSide / Math.Min(survival, 1 - survival));
+        var fitting = Math.Max(PopulationSizer.SmallestTrial, AdaptiveSubset.MostNumbers / Math.Max(1, problem.Sources));
+        var scouts = (int)Math.Min(wanted, fitting);
         var survey = Survey.Of(await pilot.RunAsync(new SubsetScout(survival, settings.Levels?.ToArray()) { Particles = scouts }));
         var first = survey.Sequences[0];
-        pilot.Findings.Observed = PilotFindings.Points(first.Levels.Select(subset => (subset.Level, subset.LogProbability)));
+        pilot.Findings.Observed = PilotFindings.Points(first.Levels.Select(level => (level.Level, level.LogProbability)));
         if (double.IsNegativeInfinity(first.LogProbability))
         {
-            var passages = first.Levels.Select(subset => new LevelPassage(subset.Level, 0, subset.LogProbability, 0, 0, 1));
+            var passages = first.Levels.Select(level => new LevelPassage(level.Level, 0, level.LogProbability, 0, 0, 1));
             return pilot.GiveUp(
                 "subset",
                 NotReached.HowFar(
@@ -59,11 +72,11 @@ internal static class SubsetPilot
             );
         }
 
-        var grid = CurveGrids.UpTo(problem, beyond: 0.1);
+        var grid = CurveGrids.UpTo(problem, beyond: CurveGrids.JustBeyond);
         SubsetPlan Plan(int particles) =>
             new(survey.Sequences, survey.HiddenRegions, pilot.Resampling) { Particles = particles, Grid = grid };
-        double[] logs = [0, .. first.Levels.Select(subset => subset.LogProbability), first.LogProbability];
-        var ideal = logs.Zip(logs.Skip(1), (from, to) => Portable.Exp(Math.Min(from - to, 6)) - 1).Sum();
+        double[] logs = [0, .. first.Levels.Select(level => level.LogProbability), first.LogProbability];
+        var ideal = logs.Zip(logs.Skip(1), (from, to) => Portable.Exp(Math.Min(from - to, MostLogDrop)) - 1).Sum();
         var design = await PopulationSizer.SizeAsync(pilot, Plan, ideal, logs.Length - 1);
         if (settings.Particles is not null)
         {
@@ -72,11 +85,9 @@ internal static class SubsetPilot
 
         var sized = design.Plan!;
         var all = (double)sized.Particles * design.ExpectedReplicates;
-        var particles = (int)
-            Math.Max(
-                sized.Particles,
-                Math.Min(256 * Math.Ceiling(Math.Clamp(all / 64, FewestParticles, ComfortableParticles) / 256), pilot.Budget.MostParticles)
-            );
+        var aimed = Math.Clamp(all / PopulationSizer.AimedReplicates, FewestParticles, ComfortableParticles);
+        var rounded = Math.Min(Granule * Math.Ceiling(aimed / Granule), pilot.Budget.MostParticles);
+        var particles = (int)Math.Max(sized.Particles, rounded);
         return pilot.Conclude(
             Plan(particles) with
             {

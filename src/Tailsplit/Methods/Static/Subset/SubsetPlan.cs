@@ -23,6 +23,7 @@ internal sealed record SubsetPlan(SubsetSequence[] Sequences, HiddenRegion[] Hid
     /// <summary>The part of the particles that is shared evenly, since a cell that adds little to the event may lead the curve.</summary>
     private const double EvenShare = 0.15;
 
+    /// <summary>With fewer, a small cell's population would often die out.</summary>
     private const int FewestChains = 16;
 
     public override string Method => "subset";

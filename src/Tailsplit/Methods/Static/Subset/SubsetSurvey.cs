@@ -42,7 +42,7 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
     public override ShardReport Run(IModel model, Block block, CancellationToken cancellation)
     {
         var probe = new LimitStateProbe((ILimitState)model, Key, cancellation);
-        var runs = Enumerable.Range(0, probe.Model.BranchCount).Select(branch => AdaptiveSubset(probe, new Cell(branch, -1, []))).ToList();
+        var runs = Enumerable.Range(0, probe.Model.BranchCount).Select(branch => NewRun(probe, new Cell(branch, -1, []))).ToList();
         ClimbAll(runs);
         var (regions, more) = Levels is null ? new HiddenRegionSearch(probe, [.. runs.Select(run => run.ToSequence())]).Run() : ([], false);
         if (regions.Length > 0)
@@ -51,7 +51,7 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
             [
                 .. runs.Select(run => run.Cell with { HiddenRegions = regions })
                     .Concat(regions.Select((_, region) => new Cell(-1, region, regions)))
-                    .Select(cell => AdaptiveSubset(probe, cell)),
+                    .Select(cell => NewRun(probe, cell)),
             ];
             ClimbAll(runs);
         }
@@ -61,7 +61,7 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
             .Select(sequence =>
                 sequence with
                 {
-                    Levels = [.. sequence.Levels.Where(subset => subset.LogProbability >= floor || Levels is not null)],
+                    Levels = [.. sequence.Levels.Where(level => level.LogProbability >= floor || Levels is not null)],
                 }
             );
         var survey = new Survey([.. sequences.OrderByDescending(sequence => sequence.LogProbability)], regions, more, probe.HighestMeasure);
@@ -84,5 +84,5 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
         runs.ForEach(run => run.Dispose());
     }
 
-    private AdaptiveSubset AdaptiveSubset(LimitStateProbe probe, Cell cell) => new(probe, cell, Chains, Survival, Levels);
+    private AdaptiveSubset NewRun(LimitStateProbe probe, Cell cell) => new(probe, cell, Chains, Survival, Levels);
 }

@@ -77,7 +77,7 @@ internal sealed record Forecast(double[] Levels, double[] Splits, double Varianc
     {
         var parts = levelSet.Parts(splits);
         return new(
-            [.. levelSet.Stages.Skip(1).Select(each => each.At)],
+            [.. levelSet.Stages.Skip(1).Select(stage => stage.At)],
             splits,
             levelSet.Variance(splits),
             parts.Sum(part => part.Shape),

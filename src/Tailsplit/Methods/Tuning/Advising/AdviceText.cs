@@ -6,6 +6,7 @@ namespace Tailsplit.Methods.Tuning.Advising;
 /// <summary>Puts advice into sentences, and into a <c>[method]</c> table.</summary>
 internal static class AdviceText
 {
+    /// <summary>A longer list would not read as a sentence.</summary>
     private const int MostNamed = 8;
 
     /// <summary>The table replaces the file's own, so it carries over what that says about stopping and the seed.</summary>
@@ -29,18 +30,18 @@ internal static class AdviceText
     {
         var (now, advised) = (advice.Current!, advice.Advised!);
         var (shape, noun) = (now.Variance > 0 ? now.Shape / now.Variance : 0, method == "qms" ? "splitting time" : "level");
-        yield return shape < 0.2
+        yield return shape < Advisor.NotableShape
             ? $"The {noun}s are well shaped: only {Percent(shape)} of the variance comes from their shape."
             : $"{Percent(shape)} of the variance comes from the {noun}s' shape: states that pass the same one differ in their "
                 + $"chance of reaching the target, and no choice of {noun}s cures that.";
         if (advice.BetterImportance is { } better)
         {
-            yield return "A learned importance "
-                + $"{(better.Gain is { } gain ? $"took {Times(gain)} less work on a fresh survey" : "did much better")}. "
+            var finding = better.Gain is { } gain ? $"took {Times(gain)} less work on a fresh survey" : "did much better";
+            yield return $"A learned importance {finding}. "
                 + "Use it, or importance = \"learn\", and leave 'levels' and 'splits' out, since they are values of the old one. "
                 + "If you keep the old one, do as follows.";
         }
-        else if (shape >= 0.2)
+        else if (shape >= Advisor.NotableShape)
         {
             yield return method == "qms"
                 ? "If the run is too slow, try --method subset, which moves its particles."
@@ -71,7 +72,7 @@ internal static class AdviceText
         var ratio = now.Work / advised.Work;
         yield return (method == "fixed-splitting" ? "With the splits shared out again," : "With the table below")
             + (
-                ratio > 1.1
+                ratio > Advisor.NotableGain
                     ? $" the same precision takes {Percent(1 - (1 / ratio))} fewer model steps."
                     : " the same precision takes about as many model steps as now."
             )

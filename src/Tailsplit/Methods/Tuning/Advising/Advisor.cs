@@ -13,14 +13,47 @@ namespace Tailsplit.Methods.Tuning.Advising;
 /// <summary>Surveys a problem's levels at length, and says where the variance comes from and which levels to keep.</summary>
 internal static class Advisor
 {
+    /// <summary>Pruning compares every level with every deletion, so its cost grows fast.</summary>
     private const int MostLevels = 500;
+
+    /// <summary>Advice is asked for once, so it may spend far more than a pilot's survey.</summary>
     private const double SurveySteps = 2e8;
 
     /// <summary>The survey is large, so its own families can be trusted over the fitted model for many levels.</summary>
     private const double Trust = 0.9;
 
-    /// <summary>A better importance is looked for where shape has this share of the variance.</summary>
-    private const double NotableShape = 0.2;
+    /// <summary>Below this share of the variance in shape, a better importance could gain little.</summary>
+    public const double NotableShape = 0.2;
+
+    /// <summary>A smaller ratio of work is within a survey's noise.</summary>
+    public const double NotableGain = 1.1;
+
+    /// <summary>The spread of committors needs many families on each level.</summary>
+    private const int FewestParticles = 2048;
+
+    /// <summary>More would not change the advice.</summary>
+    private const int MostParticles = 1 << 15;
+
+    /// <summary>Placing the levels needs fewer particles than judging them.</summary>
+    private const int CloserLookDivisor = 4;
+
+    /// <summary>A survey with no more stages gives too coarse a curve to replace the scout's.</summary>
+    private const int FewStages = 3;
+
+    /// <summary>Learning takes many surveys, which together should cost about as much as the main one.</summary>
+    private const int LearningDivisor = 16;
+
+    /// <summary>A run so long that any saving is worth another round.</summary>
+    private const double LearningPrecision = 1e-6;
+
+    /// <summary>A curve that has no level even at this survival has no scores to place one by.</summary>
+    private const double FinestSurvival = 0.99;
+
+    /// <summary>Rounding moves a level by one part in this many of its nearest gap, which hardly changes a survival.</summary>
+    private const int GapParts = 50;
+
+    /// <summary>A lone level has no gap, so this part of its size stands in.</summary>
+    private const int LoneGapParts = 100;
 
     /// <summary>The method whose levels are judged, given the one that would usually split.</summary>
     /// <exception cref="ProblemException">The problem has no levels of the kind that the analysis covers.</exception>
@@ -64,7 +97,7 @@ internal static class Advisor
         if (
             method != "qms"
             && pilot.Budget.AffordsRefinement
-            && await surveyor.RunAsync(particles / 4) is { Reached: true, Stages.Length: > 3 } closer
+            && await surveyor.RunAsync(particles / CloserLookDivisor) is { Reached: true, Stages.Length: > FewStages } closer
         )
         {
             levelCurve = new LevelCurve(closer.Outcome.Passages);
@@ -95,9 +128,9 @@ internal static class Advisor
         var (splits, pruned) = (current.SplitsOf(problem, settings), pruning.Prune(all));
         var (now, advised) = (
             Forecast.Of(current, splits),
-            Forecast.Of(pruned, [.. Share(pruned).Select(split => FormulaText.Round(split, 3))])
+            Forecast.Of(pruned, [.. Share(pruned).Select(split => FormulaText.Round(split, FormulaText.FactorDigits))])
         );
-        var logProbability = all.Stages.Sum(each => Portable.Log(each.Survival));
+        var logProbability = all.Stages.Sum(stage => Portable.Log(stage.Survival));
         var better =
             method != "qms" && importance is null && pilot.Budget.AffordsRefinement && advised.Shape >= NotableShape * advised.Variance
                 ? await LearnAsync(surveyor)
@@ -125,7 +158,7 @@ internal static class Advisor
         if (pilot.Problem.Event.IsStatic)
         {
             pilot.Scoring = new Scoring(Monotone: true);
-            return new Surveyor(pilot, await pilot.RunAsync(new QmsScout { Particles = 2048 }));
+            return new Surveyor(pilot, await pilot.RunAsync(new QmsScout { Particles = FewestParticles }));
         }
 
         var pool = pilot.Problem.Event.HasCycles ? await BurnIn.RunAsync(pilot) : null;
@@ -137,8 +170,8 @@ internal static class Advisor
 
     private static int Particles(Surveyor surveyor) =>
         surveyor.Pilot.Budget.AffordsRefinement
-            ? surveyor.ParticlesFor(SurveySteps, 2048, 1 << 15)
-            : surveyor.Pilot.Settings.Particles ?? 128;
+            ? surveyor.ParticlesFor(SurveySteps, FewestParticles, MostParticles)
+            : surveyor.Pilot.Settings.Particles ?? ImportancePilot.RoughParticles;
 
     private static Advice Unreached(PilotContext pilot, string why) =>
         new()
@@ -155,7 +188,7 @@ internal static class Advisor
         double[] logs = [0, .. levels.Select(levelCurve.LogProbability), levelCurve.LogTarget];
         return Tidy([
             .. logs.Zip(logs.Skip(1))
-                .Where(stage => levelCurve.Place(0.99).Length > 0 && stage.Second - stage.First < Portable.Log(Pruning.EasyStage))
+                .Where(stage => levelCurve.Place(FinestSurvival).Length > 0 && stage.Second - stage.First < Portable.Log(Pruning.EasyStage))
                 .SelectMany(stage =>
                 {
                     var parts = Math.Max(2, (int)Math.Round((stage.Second - stage.First) / Portable.Log(FixedLevelPilot.BestSurvival)));
@@ -173,8 +206,11 @@ internal static class Advisor
                 .Select(level =>
                     FormulaText.Near(
                         level,
-                        levels.Select(other => Math.Abs(other - level)).Where(gap => gap > 0).DefaultIfEmpty(Math.Abs(level) / 100).Min()
-                            / 50
+                        levels
+                            .Select(other => Math.Abs(other - level))
+                            .Where(gap => gap > 0)
+                            .DefaultIfEmpty(Math.Abs(level) / LoneGapParts)
+                            .Min() / GapParts
                     )
                 )
                 .Distinct(),
@@ -216,10 +252,14 @@ internal static class Advisor
 
     private static async Task<BetterImportance?> LearnAsync(Surveyor surveyor)
     {
-        var (learner, particles) = (new Learner(surveyor), surveyor.ParticlesFor(SurveySteps / 16, 512, 2048));
+        var (learner, particles) = (
+            new Learner(surveyor),
+            surveyor.ParticlesFor(SurveySteps / LearningDivisor, ImportancePilot.FewestParticles, ImportancePilot.MostParticles)
+        );
         return
             await learner.StudyAsync(Quadratic.Default, particles) is { } first
-            && await learner.LearnAsync(first, particles, 1e-6) is ({ Scoring.Importance: { } formula }, > 1.1 and var gain)
+            && await learner.LearnAsync(first, particles, LearningPrecision)
+                is ({ Scoring.Importance: { } formula }, > NotableGain and var gain)
             ? new BetterImportance(formula, double.IsFinite(gain) ? gain : null)
             : null;
     }

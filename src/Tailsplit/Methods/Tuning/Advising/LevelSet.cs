@@ -14,13 +14,16 @@ internal sealed record LevelStage(double At, double Survival, double Spread, dou
 /// <param name="Stages">The start, and then each level short of the target.</param>
 internal sealed record LevelSet(LevelStage[] Stages)
 {
+    /// <summary>Splits are ratios of variances, so a stage that always succeeds must not have 0.</summary>
+    private const double LeastVariance = 1e-6;
+
     public int Levels => Stages.Length - 1;
 
     /// <summary>The splits that keep the population level, as fixed effort does.</summary>
-    public double[] EvenSplits => [.. Stages.SkipLast(1).Select(each => 1 / each.Survival)];
+    public double[] EvenSplits => [.. Stages.SkipLast(1).Select(stage => 1 / stage.Survival)];
 
     /// <summary>The best splits for these costs if the levels had the ideal shape, which is how <c>rms</c> shares out its effort.</summary>
-    public double[] ThriftySplits => new LevelSet([.. Stages.Select(each => each with { Spread = 0 })]).BestSplits;
+    public double[] ThriftySplits => new LevelSet([.. Stages.Select(stage => stage with { Spread = 0 })]).BestSplits;
 
     /// <summary>The splits, each at least 1, with the least variance x cost.</summary>
     public double[] BestSplits
@@ -34,7 +37,7 @@ internal sealed record LevelSet(LevelStage[] Stages)
                 / joined[later - 1].Survival;
             for (var stage = 0; stage <= Levels; stage++)
             {
-                joined.Add((stage, Stages[stage].Survival, Math.Max(StageVariance(stage), 1e-6), Stages[stage].Cost));
+                joined.Add((stage, Stages[stage].Survival, Math.Max(StageVariance(stage), LeastVariance), Stages[stage].Cost));
                 while (joined is [.., var lower, var upper] && Split(joined.Count - 1) < 1)
                 {
                     joined.RemoveAt(joined.Count - 1);
@@ -61,7 +64,7 @@ internal sealed record LevelSet(LevelStage[] Stages)
     public double[] SplitsOf(ProblemSpec problem, MethodSettings settings) =>
         settings.Splits is null && problem.Event.HasCycles
             ? ThriftySplits
-            : FixedLevelPilot.Splits(settings, [.. Stages.Select(each => each.Survival)]);
+            : FixedLevelPilot.Splits(settings, [.. Stages.Select(stage => stage.Survival)]);
 
     /// <summary>Equation (11), times the starting particles: the two parts for each level and, last, the target.</summary>
     public (double Shape, double Position)[] Parts(double[] splits)
@@ -70,10 +73,10 @@ internal sealed record LevelSet(LevelStage[] Stages)
         return
         [
             .. Stages.Select(
-                (each, stage) =>
+                (stage, index) =>
                     (
-                        stage < Levels ? Stages[stage + 1].Spread * (splits[stage] - 1) / sizes[stage + 1] : 0,
-                        (1 - each.Survival) / (each.Survival * sizes[stage])
+                        index < Levels ? Stages[index + 1].Spread * (splits[index] - 1) / sizes[index + 1] : 0,
+                        (1 - stage.Survival) / (stage.Survival * sizes[index])
                     )
             ),
         ];
@@ -83,7 +86,7 @@ internal sealed record LevelSet(LevelStage[] Stages)
     public double Variance(double[] splits) => Parts(splits).Sum(part => part.Shape + part.Position);
 
     /// <summary>Equation (13), with measured costs.</summary>
-    public double Cost(double[] splits) => Sizes(splits).Zip(Stages, (size, each) => size * each.Cost).Sum();
+    public double Cost(double[] splits) => Sizes(splits).Zip(Stages, (size, stage) => size * stage.Cost).Sum();
 
     /// <summary>Squared relative error x model steps.</summary>
     public double Work(double[] splits) => Variance(splits) * Cost(splits);

@@ -57,12 +57,12 @@ internal sealed class LevelSurvey
     /// <summary>What equation (11) needs to know about the levels.</summary>
     public LevelSet Measure(double[][] guesses, double trust)
     {
-        var (worth, levelSet, spread) = (Committors(guesses, trust).Worth, new LevelStage[Stages.Length], 0.0);
+        var (worth, measured, spread) = (Committors(guesses, trust).Worth, new LevelStage[Stages.Length], 0.0);
         for (var level = Stages.Length - 1; level >= 0; level--)
         {
             var passage = Outcome.Passages[level];
             spread = level == 0 ? 0 : Math.Max(Stages[level].SpreadOfCommittors(worth[level + 1]) ?? spread, Spread(guesses[level]));
-            levelSet[level] = new LevelStage(
+            measured[level] = new LevelStage(
                 level == 0 ? double.NegativeInfinity : Outcome.Passages[level - 1].At,
                 Stages[level].Survival,
                 spread,
@@ -70,7 +70,7 @@ internal sealed class LevelSurvey
             );
         }
 
-        return new LevelSet(levelSet);
+        return new LevelSet(measured);
     }
 
     /// <summary>What the model explains is a floor for the spread, and a steadier figure where a few entrances carry a level.</summary>

@@ -14,6 +14,7 @@ internal sealed class Pruning(Func<LevelSet, double[]> share)
     /// </summary>
     private const double MostPriceOfSimplicity = 1.1;
 
+    /// <summary>A rise in work this small is within a survey's noise.</summary>
     private const double NoPrice = 1.005;
 
     public double Work(LevelSet levelSet) => levelSet.Work(share(levelSet));

@@ -11,6 +11,7 @@ namespace Tailsplit.Methods.Tuning.Advising;
 /// <param name="Variables">How many numbers of each entrance state to keep.</param>
 internal sealed record SurveyPlan(double[]? Levels, Origins? Origins, int Variables) : Plan
 {
+    /// <summary>Gives each entrance about four children, enough to compare siblings.</summary>
     public const double Survival = 0.25;
 
     public override string Method => "survey";

@@ -8,6 +8,7 @@ namespace Tailsplit.Methods.Tuning.Advising;
 /// <param name="Rows">For each entrance, its score, its step, and its variables.</param>
 internal sealed record SurveyStage(int[] Children, int[] Parents, double[] Rows)
 {
+    /// <summary>The score and the step, which come before a row's variables.</summary>
     private const int Books = 2;
 
     public int Count => Children.Length;

@@ -11,7 +11,11 @@ namespace Tailsplit.Methods.Tuning.Advising;
 /// <param name="origins">For a steady state, where cycles begin under the pilot's present scoring.</param>
 internal sealed class Surveyor(PilotContext pilot, Outcome scout, Origins? origins = null)
 {
+    /// <summary>A survey's whole tree is sent and held at once, and this many take 160 MB.</summary>
     private const double MostNumbers = 2e7;
+
+    /// <summary>What the fit holds for each entrance beside its variables: one number for each feature.</summary>
+    private const int FitNumbers = 32;
 
     private readonly Dictionary<Scoring, Origins?> known = new() { [pilot.Scoring] = origins };
 
@@ -27,14 +31,13 @@ internal sealed class Surveyor(PilotContext pilot, Outcome scout, Origins? origi
     public double StepsPerParticle => scout.Passages is [var first, ..] ? Math.Max(1, (double)scout.Steps / first.Count) : 1;
 
     /// <summary>The largest survey within this many steps whose tree is small enough to send and to fit.</summary>
-    public int ParticlesFor(double steps, int fewest, int most) =>
-        32
-        * (int)(
-            Math.Max(
-                Math.Min(Math.Min(steps / StepsPerParticle, most), MostNumbers / (Depth + 1) / (pilot.Problem.Columns.Count + 32)),
-                fewest
-            ) / 32
-        );
+    public int ParticlesFor(double steps, int fewest, int most)
+    {
+        var affordable = Math.Min(steps / StepsPerParticle, most);
+        var fitting = MostNumbers / (Depth + 1) / (pilot.Problem.Columns.Count + FitNumbers);
+        var particles = Math.Max(Math.Min(affordable, fitting), fewest);
+        return PopulationSizer.Granule * (int)(particles / PopulationSizer.Granule);
+    }
 
     /// <summary>Surveys levels, given or adaptive, and reads from the tree what equation (11) needs. Null if the survey died out.</summary>
     public async Task<LevelSet?> MeasureAsync(int particles, double[]? levels, double trust = LevelSurvey.UsualTrust) =>

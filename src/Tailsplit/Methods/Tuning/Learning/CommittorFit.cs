@@ -7,10 +7,38 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// </summary>
 internal sealed class CommittorFit
 {
+    /// <summary>Over three standard errors, squared, since the best of many candidates is taken.</summary>
     private const double EnoughEvidence = 10;
+
+    /// <summary>The score is worked out at every step, so it must stay cheap.</summary>
     private const int MostFeatures = 32;
+
+    /// <summary>One survey sees only the present levels; later ones can add more.</summary>
     private const int MostNewFeatures = 12;
+
+    /// <summary>The number of products grows as the square of this.</summary>
     private const int MostInputsForAllProducts = 12;
+
+    /// <summary>The old features start from no weight, and must settle before any new one is judged.</summary>
+    private const int FirstNewtonSteps = 4;
+
+    /// <summary>One new feature moves the fit only a little.</summary>
+    private const int NewtonStepsPerFeature = 3;
+
+    /// <summary>The last weights are the ones that are kept.</summary>
+    private const int LastNewtonSteps = 6;
+
+    /// <summary>A smaller change in log committor is within a survey's noise.</summary>
+    private const double SettledMove = 0.1;
+
+    /// <summary>The lowest part of the levels, where the score's slope says little about the rest.</summary>
+    private const double DitheringShare = 0.3;
+
+    /// <summary>A product grows faster than an input beyond the states that were seen.</summary>
+    private const double ProductHandicap = 0.7;
+
+    /// <summary>A feature that varies less is a constant with rounding errors.</summary>
+    private const double LeastRelativeSpread = 1e-9;
 
     private readonly LevelSurvey survey;
     private readonly (int Level, int Entrance)[] rows;
@@ -37,7 +65,7 @@ internal sealed class CommittorFit
                 (stage, level) =>
                     Enumerable
                         .Range(0, stage.Count)
-                        .Where(entrance => Math.Abs(stage.Score(entrance)) < 1e100)
+                        .Where(entrance => Math.Abs(stage.Score(entrance)) < Inputs.Huge)
                         .Select(entrance => (level, entrance))
             ),
         ];
@@ -59,14 +87,14 @@ internal sealed class CommittorFit
             Choose(feature);
         }
 
-        Settle(4);
+        Settle(FirstNewtonSteps);
         for (var added = 0; added < MostNewFeatures && chosen.Count < MostFeatures && MostWanted() is { } feature; added++)
         {
             Choose(feature);
-            Settle(3);
+            Settle(NewtonStepsPerFeature);
         }
 
-        Settle(6);
+        Settle(LastNewtonSteps);
     }
 
     /// <summary>What to add to the score.</summary>
@@ -94,17 +122,19 @@ internal sealed class CommittorFit
     {
         var passages = survey.Outcome.Passages.Where(passage => double.IsFinite(passage.At + passage.LogProbability)).ToArray();
         var (low, high) =
-            passages.Length < 2 ? default : (passages[Math.Min((int)(passages.Length * 0.3), passages.Length - 2)], passages[^1]);
+            passages.Length < 2
+                ? default
+                : (passages[Math.Min((int)(passages.Length * DitheringShare), passages.Length - 2)], passages[^1]);
         return (low?.LogProbability - high?.LogProbability) / (high?.At - low?.At) is > 0 and < double.PositiveInfinity and var slope
                 ? slope
-            : survey.Stages is [var start, var next, ..] && Math.Abs(next.Score(0) - start.Score(0)) is > 0 and < 1e100 and var rise
+            : survey.Stages is [var start, var next, ..] && Math.Abs(next.Score(0) - start.Score(0)) is > 0 and < Inputs.Huge and var rise
                 ? 1 / rise
             : 1;
     }
 
     private void Settle(int mostSteps)
     {
-        for (var (step, moved) = (0, 1.0); step < mostSteps && moved > 0.1; step++)
+        for (var (step, moved) = (0, 1.0); step < mostSteps && moved > SettledMove; step++)
         {
             var observed = survey.Committors(Guesses, LevelSurvey.UsualTrust).Observed;
             moved = regression.Improve(Array.ConvertAll(rows, row => observed[row.Level][row.Entrance]));
@@ -145,7 +175,7 @@ internal sealed class CommittorFit
             )
             .Where(each => each.Evidence >= EnoughEvidence)
             .DefaultIfEmpty()
-            .MaxBy(each => each.Evidence * (each.Feature?.Second is null ? 1 : 0.7))
+            .MaxBy(each => each.Evidence * (each.Feature?.Second is null ? 1 : ProductHandicap))
             .Feature;
     }
 
@@ -171,6 +201,6 @@ internal sealed class CommittorFit
             value /= spread;
         }
 
-        return double.IsNormal(spread) && spread > 1e-9 * Math.Abs(mean) ? (values, spread) : null;
+        return double.IsNormal(spread) && spread > LeastRelativeSpread * Math.Abs(mean) ? (values, spread) : null;
     }
 }

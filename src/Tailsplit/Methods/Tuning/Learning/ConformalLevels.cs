@@ -11,8 +11,13 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// </summary>
 internal static class ConformalLevels
 {
+    /// <summary>More would follow the noise of the entrances, and cost more at every step.</summary>
     private const int Harmonics = 8;
+
+    /// <summary>The shape changes slowly from level to level, and each curve lengthens the formula.</summary>
     private const int MostCurves = 6;
+
+    /// <summary>Fewer give no density of angles.</summary>
     private const int FewestEntrances = 16;
 
     /// <summary>
@@ -23,6 +28,21 @@ internal static class ConformalLevels
 
     /// <summary>Circles that find this much less log probability than the default score have lost the way to the target.</summary>
     private const double MostShortfall = 2;
+
+    /// <summary>The centre is rounded by this part of the range, so that a symmetric process gets exactly 0.</summary>
+    private const int CentreParts = 25;
+
+    /// <summary>A bend that does not fit is weakened in this many steps, down to the circle.</summary>
+    private const int Strengths = 4;
+
+    /// <summary>Many times the harmonics, so that no crossing hides between two.</summary>
+    private const int CheckedAngles = 128;
+
+    /// <summary>Curves stay this part of the radius apart, since the score divides by their gap.</summary>
+    private const int ClearanceParts = 50;
+
+    /// <summary>Rounding every coefficient by this part of the radius cannot close that gap.</summary>
+    private const int CoefficientParts = 4000;
 
     /// <summary>Leaves the pilot with a score whose value on each bent circle is that circle's radius.</summary>
     public static async Task ShapeAsync(Surveyor surveyor, int particles)
@@ -78,7 +98,7 @@ internal static class ConformalLevels
         if (surveyor.Origins is { } origins)
         {
             using var chains = BlockCodec.FromBytes(origins.Pool.States);
-            double Middle(double[] values) => FormulaText.Near(values.Average(), (values.Max() - values.Min()) / 25);
+            double Middle(double[] values) => FormulaText.Near(values.Average(), (values.Max() - values.Min()) / CentreParts);
             return new(Middle(BurnIn.Column(chains, 0)), Middle(BurnIn.Column(chains, 1)));
         }
 
@@ -109,9 +129,9 @@ internal static class ConformalLevels
     /// </summary>
     private static Complex[]? Bend(double level, double[] density, Complex[] inner)
     {
-        for (var quarters = 4; quarters >= 0; quarters--)
+        for (var strength = Strengths; strength >= 0; strength--)
         {
-            if (new ConformalMap(density, quarters / 4.0).Radii() is not { } radii || radii.Min() < NarrowestWaist)
+            if (new ConformalMap(density, strength / (double)Strengths).Radii() is not { } radii || radii.Min() < NarrowestWaist)
             {
                 continue;
             }
@@ -119,7 +139,7 @@ internal static class ConformalLevels
             Complex[] series = [.. Enumerable.Range(0, Harmonics + 1).Select(order => level * ConformalMap.Coefficient(radii, order))];
             double Gap(double angle) =>
                 series.Select((term, order) => ((term - inner[order]) * ConformalMap.Turn(order * angle)).Real).Sum();
-            if (Enumerable.Range(0, 128).All(point => Gap(Math.PI * point / 64) > level / 50))
+            if (Enumerable.Range(0, CheckedAngles).All(point => Gap(Math.PI * point / (CheckedAngles / 2)) > level / ClearanceParts))
             {
                 return series;
             }
@@ -137,16 +157,23 @@ internal static class ConformalLevels
         );
         string Matrix(IEnumerable<IEnumerable<double>> rows) =>
             FormulaText.List(
-                rows.Zip(bands, (row, band) => FormulaText.List(row.Select(value => FormulaText.Near(value, band.Second.Level / 4000))))
+                rows.Zip(bands, (row, band) =>
+                    FormulaText.List(row.Select(value => FormulaText.Near(value, band.Second.Level / CoefficientParts)))
+                )
             );
-        string Radii(IEnumerable<IEnumerable<Complex>> series) =>
-            $"(matmul({Matrix(series.Select(row => row.Select(term => term.Real)))}, "
-            + $"cos({angles})) - matmul({Matrix(series.Select(row => row.Select(term => term.Imaginary)))}, sin({angles})))";
+        string Radii(IEnumerable<IEnumerable<Complex>> series)
+        {
+            var real = Matrix(series.Select(row => row.Select(term => term.Real)));
+            var imaginary = Matrix(series.Select(row => row.Select(term => term.Imaginary)));
+            return $"(matmul({real}, cos({angles})) - matmul({imaginary}, sin({angles})))";
+        }
         var (inner, widths) = (
             Radii(bands.Select(band => band.First.Series)),
             Radii(bands.Select(band => band.Second.Series.Zip(band.First.Series, Complex.Subtract)))
         );
-        var rises = FormulaText.List(bands.Select(band => FormulaText.Round(band.Second.Level - band.First.Level, 6)));
+        var rises = FormulaText.List(
+            bands.Select(band => FormulaText.Round(band.Second.Level - band.First.Level, FormulaText.PlaceDigits))
+        );
         var caps = FormulaText.List(bands.Select((_, band) => band == bands.Length - 1 ? double.PositiveInfinity : 1));
         return $"dot({rises}, min(max(({radius} - {inner}) / {widths}, 0), {caps}))";
     }

@@ -9,12 +9,20 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// </summary>
 internal sealed class ConformalMap
 {
+    /// <summary>Over ten to a period of the highest harmonic.</summary>
     private const int Points = 256;
+
+    /// <summary>The density is smoothed, so higher ones hold next to nothing.</summary>
     private const int Harmonics = 24;
+
+    /// <summary>The exponential of a series has more terms than the series.</summary>
     private const int Powers = 96;
 
     /// <summary>Where nothing was seen the density is only known to be small, and its logarithm would crush the edge.</summary>
     private const double EvenShare = 0.1;
+
+    /// <summary>The usual rule for a kernel estimate: its width shrinks as the fifth root of the count.</summary>
+    private const double ConcentrationPower = 0.4;
 
     private readonly Complex[] derivative = new Complex[Powers];
 
@@ -44,7 +52,7 @@ internal sealed class ConformalMap
     /// <summary>The von Mises kernel estimate, at evenly spaced angles and with a mean of 1.</summary>
     public static double[] Density(IReadOnlyList<double> angles)
     {
-        var (concentration, seen) = (2 * Portable.Pow(angles.Count, 0.4), angles.Select(Turn).ToArray());
+        var (concentration, seen) = (2 * Portable.Pow(angles.Count, ConcentrationPower), angles.Select(Turn).ToArray());
         double[] sums =
         [
             .. Circle().Select(point => seen.Sum(other => Portable.Exp(concentration * ((point * Complex.Conjugate(other)).Real - 1)))),

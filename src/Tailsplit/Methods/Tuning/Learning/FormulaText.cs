@@ -7,6 +7,15 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// <summary>Writes terms and numbers as text that the formula parser reads back.</summary>
 internal static class FormulaText
 {
+    /// <summary>A fitted factor is no more exact than this, and the user has to read it.</summary>
+    public const int FactorDigits = 3;
+
+    /// <summary>For a level or a horizon: drops the noise of arithmetic, and keeps what the user wrote.</summary>
+    public const int PlaceDigits = 6;
+
+    /// <summary>With one more, any double is itself.</summary>
+    private const int MostDigits = 16;
+
     private static readonly Dictionary<Fn, string> Operators = new()
     {
         [Fn.Less] = "<",
@@ -48,8 +57,7 @@ internal static class FormulaText
             { Fn: Fn.Lookup, Arguments: [var vector, var index] } => $"{Of(vector)}[{Of(index)}]",
             { Fn: Fn.Sort, Arguments: [var vector] } => $"smallest({Of(vector)}, {term.Size})",
             { Fn: Fn.Join } => List(term.Arguments.Select(Of)),
-            _ => $"{term.Fn switch { Fn.Lowest => "min", Fn.Highest => "max", var fn => fn.ToString().ToLowerInvariant() }}("
-                + $"{string.Join(", ", term.Arguments.Select(Of))})",
+            _ => $"{NameOf(term.Fn)}({string.Join(", ", term.Arguments.Select(Of))})",
         };
 
     public static string Number(double value) =>
@@ -72,9 +80,17 @@ internal static class FormulaText
         Math.Abs(value) <= tolerance
             ? 0
             : Enumerable
-                .Range(1, 16)
+                .Range(1, MostDigits)
                 .Select(digits => Round(value, digits))
                 .FirstOrDefault(rounded => Math.Abs(rounded - value) <= tolerance, value);
+
+    private static string NameOf(Fn fn) =>
+        fn switch
+        {
+            Fn.Lowest => "min",
+            Fn.Highest => "max",
+            _ => fn.ToString().ToLowerInvariant(),
+        };
 
     private static bool IsFormula(ProblemSpec problem, string text)
     {

@@ -7,9 +7,16 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// <summary>The part of a process's pilot that diagnoses the importance, and replaces it where that is asked for or pays.</summary>
 internal static class ImportancePilot
 {
-    private const int RoughParticles = 128;
-    private const int FewestParticles = 512;
-    private const int MostParticles = 2048;
+    /// <summary>A survey for a model whose steps are too dear for a good one.</summary>
+    public const int RoughParticles = 128;
+
+    /// <summary>With fewer, too few families show what the score misses.</summary>
+    public const int FewestParticles = 512;
+
+    /// <summary>A larger survey would cost more to fit than it improves the score.</summary>
+    public const int MostParticles = 2048;
+
+    /// <summary>Conformal levels get only one survey, and need a density on every level.</summary>
     private const int ConformalParticles = 4096;
 
     /// <summary>The part of the run's steps that one survey aims to take, and the most that one may take only for the report.</summary>
@@ -23,10 +30,26 @@ internal static class ImportancePilot
     /// </summary>
     private const double RmsThrift = 0.5;
 
+    /// <summary>With a smaller share of the variance in shape, perfect levels would not even halve the work.</summary>
     private const double DominantShape = 0.5;
 
     /// <summary>Learning takes about half as many surveys, so a run this long repays it.</summary>
     private const double SurveysToRepay = 16;
+
+    /// <summary>That one survey may take this part of the run's steps.</summary>
+    private const int ConformalDivisor = 10;
+
+    /// <summary>A survey only for the report saves nothing, so it aims at this part of the usual share.</summary>
+    private const int ReportDivisor = 3;
+
+    /// <summary>So few have few features, and half the particles fit them.</summary>
+    private const int FewVariables = 3;
+
+    /// <summary>A scout that sank this far in log probability found no event that a double can hold.</summary>
+    private const int MostDepth = 700;
+
+    /// <summary>Each halving of the probability adds 1 to particles x squared relative error.</summary>
+    private const double LogTwo = 0.693;
 
     /// <exception cref="ProblemException">The problem or the settings rule out the importance that is asked for.</exception>
     public static void Check(ProblemSpec problem, MethodSettings settings, Func<string, string, ProblemException> settingError)
@@ -75,7 +98,7 @@ internal static class ImportancePilot
                 ? ConformalLevels.ShapeAsync(
                     first,
                     first.Pilot.Budget.AffordsRefinement
-                        ? first.ParticlesFor(Planned(first).Steps / 10, FewestParticles, ConformalParticles)
+                        ? first.ParticlesFor(Planned(first).Steps / ConformalDivisor, FewestParticles, ConformalParticles)
                         : RoughParticles
                 )
                 : LearnAsync(first)
@@ -89,7 +112,7 @@ internal static class ImportancePilot
     public static async Task DiagnoseAsync(Surveyor surveyor, double[]? levels = null)
     {
         var (pilot, planned) = (surveyor.Pilot, Planned(surveyor).Steps);
-        var particles = surveyor.ParticlesFor(planned * SurveyShare / 3, FewestParticles, MostParticles);
+        var particles = surveyor.ParticlesFor(planned * SurveyShare / ReportDivisor, FewestParticles, MostParticles);
         if (
             (pilot.Findings.Variance.Count == 0 || pilot.Settings.Splits is not null)
             && pilot.Budget.AffordsRefinement
@@ -108,14 +131,14 @@ internal static class ImportancePilot
         var particles = surveyor.ParticlesFor(
             SurveyShare * planned,
             pilot.Budget.AffordsRefinement ? FewestParticles : RoughParticles,
-            problem.Columns.Count > 3 ? MostParticles : MostParticles / 2
+            problem.Columns.Count > FewVariables ? MostParticles : MostParticles / 2
         );
         var free =
             pilot.Settings is { Name: null or "auto", Levels: null }
             && problem.Event.ImportanceKind == ImportanceKind.Default
             && pilot.Budget.AffordsRefinement
             && (problem.Columns.Count > 1 || problem.Event.HorizonSteps is not null)
-            && surveyor.Depth < 700;
+            && surveyor.Depth < MostDepth;
         var learner = new Learner(surveyor);
         if (
             !(asked || (free && particles * surveyor.StepsPerParticle <= LookShare * planned))
@@ -136,7 +159,7 @@ internal static class ImportancePilot
     /// <summary>The squared relative error that the run aims at, and its steps if the levels were ideal.</summary>
     private static (double Precision, double Steps) Planned(Surveyor surveyor)
     {
-        var (pilot, variance) = (surveyor.Pilot, Math.Max(surveyor.Depth / 0.693, 0.01));
+        var (pilot, variance) = (surveyor.Pilot, Math.Max(surveyor.Depth / LogTwo, PopulationSizer.LeastVariance));
         var precision = pilot.Settings.Replicates is { } count
             ? variance / count / (pilot.Settings.Particles ?? pilot.Settings.Successes ?? PopulationSizer.Choose(pilot, variance))
             : pilot.RelativeError * pilot.RelativeError;

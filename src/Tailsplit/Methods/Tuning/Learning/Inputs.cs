@@ -14,6 +14,15 @@ internal sealed record Input(string Text, Func<SurveyStage, int, double> Read, b
 /// <summary>The quantities that a learned importance is a quadratic in: the default score, the variables, and the time left.</summary>
 internal static class Inputs
 {
+    /// <summary>A larger value stands for infinity, and its products could overflow.</summary>
+    public const double Huge = 1e100;
+
+    /// <summary>The score's bounds lie a whole range outside what was seen, so they may be rounded by this part of it.</summary>
+    private const int BoundParts = 4;
+
+    /// <summary>A variable whose mean is nearer 0 is left as it is, which keeps the formula short.</summary>
+    private const int OffCentreSpreads = 3;
+
     // Running out of time matters on a scale that is not known beforehand, so several are offered, as parts of the horizon.
     private static readonly double[] TimeScales = [3, 12, 48];
 
@@ -39,7 +48,10 @@ internal static class Inputs
         {
             // A score may be infinite somewhere, and a product with it NaN.
             var reach = scores.Max() - scores.Min();
-            var (low, high) = (FormulaText.Near(scores.Min() - reach, reach / 4), FormulaText.Near(scores.Max() + reach, reach / 4));
+            var (low, high) = (
+                FormulaText.Near(scores.Min() - reach, reach / BoundParts),
+                FormulaText.Near(scores.Max() + reach, reach / BoundParts)
+            );
             inputs.Add(
                 new Input(
                     $"min(max({text}, {FormulaText.Number(low)}), {FormulaText.Number(high)})",
@@ -51,7 +63,7 @@ internal static class Inputs
 
         if (problem.Event.Question.Horizon is { } horizon && !problem.Scope.Has("t"))
         {
-            var (dt, end) = (problem.Timing.Dt, FormulaText.Round(horizon, 6));
+            var (dt, end) = (problem.Timing.Dt, FormulaText.Round(horizon, FormulaText.PlaceDigits));
             inputs.Add(new Input("t", (stage, entrance) => stage.Step(entrance) * dt));
             inputs.AddRange(
                 TimeScales
@@ -69,7 +81,7 @@ internal static class Inputs
         [
             .. survey
                 .Stages.SelectMany(stage => Enumerable.Range(0, stage.Count).Select(entrance => input.Read(stage, entrance)))
-                .Where(value => Math.Abs(value) < 1e100),
+                .Where(value => Math.Abs(value) < Huge),
         ];
 
     private static Input Centred(Input input, LevelSurvey survey)
@@ -77,7 +89,7 @@ internal static class Inputs
         var seen = Seen(input, survey).DefaultIfEmpty().ToArray();
         var mean = seen.Average();
         var spread = Math.Sqrt(seen.Average(value => (value - mean) * (value - mean)));
-        var centre = Math.Abs(mean) < 3 * spread ? 0 : FormulaText.Near(mean, spread / 2);
+        var centre = Math.Abs(mean) < OffCentreSpreads * spread ? 0 : FormulaText.Near(mean, spread / 2);
         return input with { Text = FormulaText.Less(input.Text, centre), Read = (stage, entrance) => input.Read(stage, entrance) - centre };
     }
 }

@@ -6,10 +6,26 @@ namespace Tailsplit.Methods.Tuning.Learning;
 /// <summary>Learns an importance in rounds: surveys the levels, fits what they miss, bends them, and surveys again.</summary>
 internal sealed class Learner(Surveyor surveyor)
 {
+    /// <summary>Ends a search that goes on finding small gains.</summary>
     private const int MostRounds = 12;
 
     /// <summary>A score whose survey showed up to this many times the default's work may only have been unlucky.</summary>
     private const double Doubt = 1.2;
+
+    /// <summary>One round without a gain may be luck; this many are not.</summary>
+    private const int MostIdleRounds = 3;
+
+    /// <summary>A round must bring the work below this part of the best, or it may be only noise.</summary>
+    private const double ClearGain = 0.95;
+
+    /// <summary>With more of the variance in shape, a few families decide a survey's figures.</summary>
+    private const double RoughShape = 0.6;
+
+    /// <summary>A score with more than this many times the best's work is no base for the next round.</summary>
+    private const int MostSetback = 3;
+
+    /// <summary>Learning will not reach perfect levels, so it may spend only this part of what they would save.</summary>
+    private const int SavingDivisor = 3;
 
     private List<Input>? inputs;
 
@@ -58,7 +74,7 @@ internal sealed class Learner(Surveyor surveyor)
         for (
             var round = 0;
             round < MostRounds
-                && idle < 3
+                && idle < MostIdleRounds
                 && latest.Change.Terms.Length > 0
                 && (round < 2 || IsWorthAnother(best, (round + 1) * latest.Steps, precision));
             round++
@@ -67,12 +83,13 @@ internal sealed class Learner(Surveyor surveyor)
             var next = await StudyAsync(latest.Score.Plus(latest.Change, stride), particles);
 
             // While shape dominates, a survey's figures are too rough to show that a round was of no use.
-            idle = next?.Work < 0.95 * best.Work || (double.IsFinite(best.Work) && best.Shape > 0.6) ? 0 : idle + 1;
+            var isTooRough = double.IsFinite(best.Work) && best.Shape > RoughShape;
+            idle = next?.Work < ClearGain * best.Work || isTooRough ? 0 : idle + 1;
             candidate = next?.Work < (candidate?.Work ?? Doubt * first.Work) ? next : candidate;
             best = candidate?.Work < first.Work ? candidate : first;
 
             // A much worse score has bent too far, where the survey had seen nothing.
-            (latest, stride) = next?.Work <= 3 * best.Work ? (next, 1) : (latest, stride / 2);
+            (latest, stride) = next?.Work <= MostSetback * best.Work ? (next, 1) : (latest, stride / 2);
         }
 
         var (winner, gain) = (first, 1.0);
@@ -95,9 +112,8 @@ internal sealed class Learner(Surveyor surveyor)
         return (winner, gain);
     }
 
-    /// <summary>Learning may spend a third of what perfect levels would save.</summary>
     private static bool IsWorthAnother(ScoreTrial best, long spent, double precision) =>
-        !double.IsFinite(best.Work) || best.Work / precision * best.Shape / 3 > spent;
+        !double.IsFinite(best.Work) || best.Work / precision * best.Shape / SavingDivisor > spent;
 }
 
 /// <summary>What one survey showed about a score.</summary>
@@ -109,6 +125,9 @@ internal sealed class Learner(Surveyor surveyor)
 /// <param name="Steps">What the survey cost.</param>
 internal sealed record ScoreTrial(Quadratic Score, Scoring Scoring, Quadratic Change, double Work, VarianceShare[] Shares, long Steps)
 {
+    /// <summary>Luck seldom puts two surveys more standard errors apart.</summary>
+    private const int ShortfallErrors = 3;
+
     public double LogProbability { get; init; }
 
     public LevelPassage[] Passages { get; init; } = [];
@@ -119,5 +138,6 @@ internal sealed record ScoreTrial(Quadratic Score, Scoring Scoring, Quadratic Ch
     public double Shape => Shares.Sum(share => share.Shape);
 
     /// <summary>A score that has lost a way to the target looks cheap, and gives itself away only by finding less probability.</summary>
-    public bool FallsShortOf(ScoreTrial other) => other.LogProbability - LogProbability > 3 * Math.Sqrt(Variance + other.Variance);
+    public bool FallsShortOf(ScoreTrial other) =>
+        other.LogProbability - LogProbability > ShortfallErrors * Math.Sqrt(Variance + other.Variance);
 }

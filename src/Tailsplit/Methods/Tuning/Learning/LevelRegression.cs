@@ -11,8 +11,24 @@ internal sealed class LevelRegression
 {
     /// <summary>Before any data, a feature is thought to move the log committor by about this much over the whole survey.</summary>
     private const double PriorSpread = 3;
+
+    /// <summary>In log committor; a longer Newton step overshoots, since the means are exponentials.</summary>
     private const double LongestStep = 2;
+
+    /// <summary>Keeps a level's slope finite where its entrances all have one score.</summary>
     private const double SlopeRidge = 0.05;
+
+    /// <summary>Keeps the mean of a level without survivors from being 0 / 0.</summary>
+    private const double LeastWeight = 1e-300;
+
+    /// <summary>Keeps the divisor positive when a step changes nothing.</summary>
+    private const double LeastChange = 1e-9;
+
+    /// <summary>Residuals are divided by the means, which must not underflow.</summary>
+    private const int LowestLogMean = -40;
+
+    /// <summary>A level that happens to fit exactly must not outweigh the others.</summary>
+    private const double LeastDispersion = 0.1;
 
     private readonly int[] starts;
     private readonly double[] overshoots;
@@ -64,7 +80,7 @@ internal sealed class LevelRegression
             double lean = 0,
                 length = SlopeRidge,
                 sum = 0,
-                weight = 1e-300;
+                weight = LeastWeight;
             for (var row = from; row < to; row++)
             {
                 lean += centred[row] * (residuals[row] - (roots[row] * change[row]));
@@ -82,7 +98,7 @@ internal sealed class LevelRegression
         }
 
         var largest = change.Max();
-        var part = Math.Min(1, LongestStep / Math.Max(largest, 1e-9));
+        var part = Math.Min(1, LongestStep / Math.Max(largest, LeastChange));
         AddScaled(logMeans, part, change);
         for (var index = 0; index < step.Length; index++)
         {
@@ -145,14 +161,14 @@ internal sealed class LevelRegression
         foreach (var (from, to) in Levels())
         {
             var (rows, top) = (Enumerable.Range(from, to - from), logMeans[from..to].Max());
-            double[] means = [.. rows.Select(row => Portable.Exp(Math.Max(logMeans[row] - top, -40)))];
+            double[] means = [.. rows.Select(row => Portable.Exp(Math.Max(logMeans[row] - top, LowestLogMean)))];
             var seen = rows.Sum(row => children[row] * observed[row]);
             var scale = seen / rows.Sum(row => children[row] * means[row - from]);
             double Miss(int row) => observed[row] - (scale * means[row - from]);
-            var dispersion = Math.Max(rows.Sum(row => children[row] * children[row] * Miss(row) * Miss(row)) / seen, 0.1);
+            var dispersion = Math.Max(rows.Sum(row => children[row] * children[row] * Miss(row) * Miss(row)) / seen, LeastDispersion);
             foreach (var row in rows)
             {
-                logMeans[row] = Math.Max(logMeans[row] - top, -40);
+                logMeans[row] = Math.Max(logMeans[row] - top, LowestLogMean);
                 roots[row] = seen > 0 ? Math.Sqrt(children[row] * scale * means[row - from] / dispersion) : 0;
                 residuals[row] = seen > 0 ? roots[row] * Miss(row) / (scale * means[row - from]) : 0;
             }
@@ -198,7 +214,7 @@ internal sealed class LevelRegression
     private void Centre(double[] values, double[] weighted, int from, int to)
     {
         double sum = 0,
-            weight = 1e-300;
+            weight = LeastWeight;
         for (var row = from; row < to; row++)
         {
             (sum, weight) = (sum + (roots[row] * roots[row] * values[row]), weight + (roots[row] * roots[row]));

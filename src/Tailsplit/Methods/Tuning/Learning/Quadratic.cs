@@ -26,7 +26,7 @@ internal sealed record Quadratic((Feature Feature, double Weight)[] Terms)
         var text = new StringBuilder();
         foreach (var ((first, second), weight) in Terms.Where(term => term.Weight != 0))
         {
-            var size = FormulaText.Round(Math.Abs(weight), 3);
+            var size = FormulaText.Round(Math.Abs(weight), FormulaText.FactorDigits);
             text.Append(
                     text.Length == 0 ? (weight < 0 ? "-" : "")
                     : weight < 0 ? " - "

@@ -13,6 +13,9 @@ internal static class SafetyNet
     /// <summary>How far below the default's rating the net hangs, in logarithms of probability.</summary>
     private const double Slack = 2.5;
 
+    /// <summary>The net's zero is rounded by this part of the levels' spacing, which is little beside the slack.</summary>
+    private const int SpacingParts = 10;
+
     /// <param name="learned">The learned formula.</param>
     /// <param name="learnedPassages">Of a survey on it.</param>
     /// <param name="plain">The default score as one operand.</param>
@@ -33,16 +36,16 @@ internal static class SafetyNet
         if (
             points.Length < 2
             || Fit.Line([.. points.Select(point => point.Plain)], [.. points.Select(point => point.Learned)]).B
-                is not (> 0 and < 1e100 and var fitted)
+                is not (> 0 and < Inputs.Huge and var fitted)
         )
         {
             return learned;
         }
 
-        var slope = FormulaText.Round(fitted, 3);
+        var slope = FormulaText.Round(fitted, FormulaText.FactorDigits);
         var zero = FormulaText.Near(
             points.Max(point => point.Plain - (point.Learned / slope)),
-            (points[^1].Plain - points[0].Plain) / points.Length / 10
+            (points[^1].Plain - points[0].Plain) / points.Length / SpacingParts
         );
         return $"max({learned}, {FormulaText.Number(slope)} * {FormulaText.Less(plain, zero)})";
     }

@@ -13,8 +13,13 @@ namespace Tailsplit.Methods.Tuning.Thresholds;
 /// <remarks>Thresholds are on the scale on which the measure grows towards the event.</remarks>
 internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task<Design>> designFor) : ITrials
 {
+    /// <summary>Room for blind steps to find the scale, and for halving to close in on a jump.</summary>
     private const int MostRounds = 60;
+
+    /// <summary>One replicate's curve is too noisy to steer by.</summary>
     private const int TrialsEach = 4;
+
+    /// <summary>So close that interpolating between them adds next to no error.</summary>
     private const int FinePoints = 96;
 
     // Distances from the wanted probability, in log odds: where the target may lie, where it is aimed, and where the fine grid ends.
@@ -22,6 +27,15 @@ internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task
     private const double Furthest = 2.8;
     private const double Aim = 1.6;
     private const double GridEnd = 2.2;
+
+    /// <summary>A target too near the answer may leave it off the curve, so it ranks behind any that is too far.</summary>
+    private const int TooNearFault = 1000;
+
+    /// <summary>Keeps that order when the odds are infinite.</summary>
+    private const int MostFarFault = 900;
+
+    /// <summary>Near 1, a small error in a probability is a large one in its odds.</summary>
+    private const double HighestHint = 0.9;
 
     private readonly double wanted = LogOdds(Portable.Log(pilot.Problem.Source.Probability!.Value));
     private readonly RoughTail tail = new();
@@ -51,8 +65,8 @@ internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task
             // Where the tail has steps, no target may be near. Then the best is the one that is safely on the right side.
             var fault =
                 isNear ? 0
-                : distance < Nearest ? 1000 - distance
-                : Math.Min(distance, 900);
+                : distance < Nearest ? TooNearFault - distance
+                : Math.Min(distance, MostFarFault);
             (fallback, miss) = design.Plan is not null && distance > 0 && fault < miss ? (Stamp(design), fault) : (fallback, miss);
             var next = tail.Where(wanted + (side * Aim), pilot.Problem.Usual(Measure.Value));
             if (isNear || round == MostRounds || next is null)
@@ -90,7 +104,7 @@ internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task
         var mean = Outcome.Average(outcomes);
         foreach (var (index, point) in (plan.Grid?.Points ?? []).Index())
         {
-            if (point != threshold && Array.TrueForAll(outcomes, outcome => outcome.Curve?[index] is > 0 and < 0.9))
+            if (point != threshold && Array.TrueForAll(outcomes, outcome => outcome.Curve?[index] is > 0 and < HighestHint))
             {
                 tail.Hint(point, LogOdds(Portable.Log(mean.Curve![index])));
             }
