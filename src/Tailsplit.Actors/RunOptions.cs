@@ -7,7 +7,7 @@ public sealed record RunOptions
 {
     internal const int MostThreads = 1024;
 
-    /// <summary>Settings that replace the problem file's. A resume takes only a precision or a replicate count.</summary>
+    /// <summary>Settings that replace the problem file's. A resume takes only a precision, a replicate count or a budget.</summary>
     public MethodSettings Method { get; init; } = new();
 
     /// <summary>Compute threads in this process; one for each core if null. It may be 0 on a cluster.</summary>

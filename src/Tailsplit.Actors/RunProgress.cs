@@ -18,6 +18,15 @@ public sealed record RunProgress
     /// <summary>About how many replicates there will be in all.</summary>
     public int? ExpectedReplicates { get; init; }
 
+    /// <summary>The model steps so far, the pilot's included.</summary>
+    public long ModelSteps { get; init; }
+
+    /// <summary>About how many there will be in all.</summary>
+    public long? ExpectedModelSteps { get; init; }
+
+    /// <summary>Whether those are calls of an external program.</summary>
+    public bool CountsCalls { get; init; }
+
     /// <summary>The estimate so far.</summary>
     public double? Estimate { get; init; }
 

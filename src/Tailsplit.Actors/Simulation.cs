@@ -47,10 +47,10 @@ public static class Simulation
     {
         ArgumentNullException.ThrowIfNull(folder);
         options ??= new RunOptions();
-        if (options.Method with { RelativeError = null, Replicates = null } != new MethodSettings())
+        if (options.Method with { RelativeError = null, Replicates = null, Budget = null } != new MethodSettings())
         {
             throw new ProblemException(
-                "a resume can change only relative_error or replicates; the other settings are fixed by the work already done."
+                "a resume can change only relative_error, replicates or budget; the other settings are fixed by the work already done."
             );
         }
 
@@ -60,6 +60,7 @@ public static class Simulation
         var problem = Problem.From(recovery.Latest.Problem);
         var settings = Resolve(problem, recovery.Latest.Settings.OverriddenBy(options.Method));
         var (ledger, manifest) = recovery.Load(problem, settings, withSnapshots: true);
+        ledger.Tally?.Stopping.CheckRaise(recovery.Latest.Settings.Budget);
         await session.StartAsync().ConfigureAwait(false);
         using var campaign = Campaign.Reopen(claim, manifest.ResumedWith(settings, options), recovery);
         return await session.RunAsync(ledger, campaign).ConfigureAwait(false);

@@ -1,3 +1,5 @@
+using Tailsplit.Estimation;
+
 namespace Tailsplit.Cli;
 
 /// <summary>The exit codes, which scripts rely on.</summary>

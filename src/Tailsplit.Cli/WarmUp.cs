@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Reports;
 
 namespace Tailsplit.Cli;

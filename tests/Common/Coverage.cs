@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
 using Tailsplit.Composition;
+using Tailsplit.Formulas;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Common;

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Tailsplit.Engine.Static;
+using Tailsplit.Formulas;
 
 namespace Tailsplit.Common;
 

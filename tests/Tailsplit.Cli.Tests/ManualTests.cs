@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Tailsplit.Composition;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Cli.Tests;
 

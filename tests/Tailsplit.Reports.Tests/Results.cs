@@ -1,3 +1,5 @@
+using Tailsplit.Estimation;
+
 namespace Tailsplit.Reports.Tests;
 
 /// <summary>Results made by hand, shaped like those of each family of methods.</summary>

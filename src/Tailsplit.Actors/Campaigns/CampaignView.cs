@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Tailsplit.Engine;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -48,6 +49,11 @@ internal sealed record CampaignView(Result Result, ProblemSource Source, string?
             _ => running ? RunStatus.Running : RunStatus.Stopped,
         };
         var result = ledger.ToResult(status, manifest.Seconds);
-        return status == RunStatus.Failed ? result with { Message = manifest.Message } : result;
+        return status is RunStatus.Failed or RunStatus.Stopped && manifest.Message is not null
+            ? result with
+            {
+                Message = manifest.Message,
+            }
+            : result;
     }
 }

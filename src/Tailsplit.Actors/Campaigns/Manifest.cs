@@ -5,6 +5,7 @@ using System.Text.Json;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -17,7 +18,7 @@ namespace Tailsplit.Actors.Campaigns;
 internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSettings, MethodSettings Settings, string? Command)
 {
     /// <summary>Raise this when an older Tailsplit would misread a campaign.</summary>
-    public const int Format = 1;
+    public const int Format = 2;
 
     /// <summary>The engine whose trials and snapshots these are.</summary>
     public int EngineVersion { get; init; } = Versions.Engine;
@@ -89,7 +90,8 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
             CheckpointEvery = options.CheckpointEvery ?? CheckpointEvery,
             Command =
                 options.Command is not { } command
-                || (settings.RelativeError, settings.Replicates) == (Settings.RelativeError, Settings.Replicates)
+                || (settings.RelativeError, settings.Replicates, settings.Budget)
+                    == (Settings.RelativeError, Settings.Replicates, Settings.Budget)
                     ? Command
                     : $"{Command}\n{command}".TrimStart(),
             EngineVersion = Versions.Engine,

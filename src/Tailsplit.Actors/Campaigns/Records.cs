@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using Tailsplit.Models.Program;
 using Tailsplit.Storage;
 
 namespace Tailsplit.Actors.Campaigns;

@@ -153,6 +153,9 @@ internal sealed class Coordinator(
         if (result.Fault is null)
         {
             ledger.Add(result, needsSaving: run.Campaign is not null);
+            Array.ForEach(result.Outcome!.Warnings, warning =>
+                run.Log.Warning("Warning: {Message:l} [{Code:l}]", warning.Message, warning.Code)
+            );
         }
         else if (run.Scheduling.HasLongSteps)
         {
@@ -208,10 +211,8 @@ internal sealed class Coordinator(
         else
         {
             // Spare replicates keep the threads busy in case the estimate of how many are needed rises.
-            Want(
-                ledger.Settings.Replicates
-                    ?? Math.Max(tally.Wanted, tally.Count + (run.Scheduling.HasLongSteps ? 1 : Math.Max(1, 2 * activity.Threads)))
-            );
+            var isDear = run.Scheduling.HasLongSteps;
+            Want(tally.Stopping.Startable(isDear ? 1 : Math.Max(1, 2 * activity.Threads), mayWaste: !isDear));
         }
     }
 
@@ -228,6 +229,9 @@ internal sealed class Coordinator(
     {
         var before = activity;
         activity = now;
+
+        // A stop ends the jobs, but their calls stay on the disk.
+        ledger.StepsInHand = stopping ? Math.Max(ledger.StepsInHand, now.Steps) : now.Steps;
         if (now.IsWaiting && (!before.IsWaiting || now.Workers != before.Workers))
         {
             run.Log.Information("{Note:l}", meter.Note(now));

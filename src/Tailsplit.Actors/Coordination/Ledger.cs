@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
@@ -29,6 +30,14 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
     public Tally? Tally { get; private set; }
 
     public List<Warning> Damage { get; } = [];
+
+    /// <summary>The calls of unfinished jobs.</summary>
+    public long StepsInHand { get; set; }
+
+    public long Steps => (Tally?.Stopping.Steps ?? 0) + held.Values.Sum(outcome => outcome.Steps) + StepsInHand;
+
+    /// <summary>What the run still needs at its latest pace.</summary>
+    public TimeSpan? TimeLeft { get; set; }
 
     public bool IsComplete => Design is { Plan: null } || Tally is { IsEnough: true };
 
@@ -102,7 +111,22 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
                 Seconds = seconds,
                 Message = "The pilot has not finished, so there is no estimate yet.",
             };
+        if (!IsComplete && (settings.Budget is not null || problem.Program is not null))
+        {
+            result = result with { ModelSteps = Steps, Budget = settings.Budget, Message = $"{result.Message} {Standing()}".Trim() };
+        }
+
         return Damage.Count == 0 ? result : result with { Warnings = [.. result.Warnings, .. Damage] };
+    }
+
+    private string Standing()
+    {
+        var (culture, unit) = (CultureInfo.InvariantCulture, problem.Models.Budget.Unit);
+        var all = Tally is null ? "" : string.Create(culture, $" of about {Math.Max(Steps, Tally.Stopping.ExpectedSteps):N0}");
+        var left = TimeLeft is { } time
+            ? string.Create(culture, $" The rest will take about {(int)time.TotalHours}:{time.Minutes:D2}:{time.Seconds:D2} at this pace.")
+            : "";
+        return string.Create(culture, $"{Steps:N0}{all} {unit} are done.{left}");
     }
 
     private bool IsOpen(JobName job) => !held.ContainsKey(job) && (job.IsReplicate ? job.Index >= (Tally?.Count ?? 0) : Design is null);

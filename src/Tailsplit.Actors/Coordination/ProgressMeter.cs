@@ -9,10 +9,10 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
 
     /// <summary>Summing up many replicates takes time, so it is done only after this many times as long again.</summary>
     private const int RestFactor = 200;
+    private readonly StepRate rate = new();
     private Result? sofar;
     private TimeSpan nextSummary;
     private TimeSpan nextStatus = StatusEvery;
-    private (TimeSpan At, int Count)? firstSeen;
 
     public string? Note(Dispatcher.Activity activity) =>
         !activity.IsWaiting ? null
@@ -44,8 +44,13 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
                 : now + TimeSpan.FromTicks(Math.Min(RestFactor * (run.Elapsed - now).Ticks, 10 * TimeSpan.TicksPerSecond));
         }
 
-        int? expected = ledger.Tally is { } tally ? Math.Max(count, tally.Wanted) : null;
-        firstSeen ??= expected is null || activity.IsWaiting ? null : (now, count);
+        int? expected = ledger.Tally is { } tally ? Math.Max(count, tally.Stopping.Wanted) : null;
+        var expectedSteps = ledger.Tally?.Stopping.ExpectedSteps;
+        if (!stopping)
+        {
+            ledger.TimeLeft = expectedSteps is { } all && !activity.IsWaiting ? rate.TimeLeft(now, ledger.Steps, all) : null;
+        }
+
         progress?.Report(
             new RunProgress
             {
@@ -62,12 +67,10 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
                 RelativeError = sofar?.RelativeError,
                 Workers = activity.Workers,
                 Threads = activity.Threads,
-                TimeLeft =
-                    firstSeen is { } first && count > first.Count && !activity.IsWaiting
-                        ? TimeSpan.FromSeconds(
-                            Math.Min((now - first.At).TotalSeconds * (expected!.Value - count) / (count - first.Count), int.MaxValue)
-                        )
-                        : null,
+                TimeLeft = ledger.TimeLeft,
+                ModelSteps = ledger.Steps,
+                ExpectedModelSteps = expectedSteps is > 0 ? Math.Max(ledger.Steps, expectedSteps.Value) : null,
+                CountsCalls = run.Problem.Program is not null,
                 Note = Note(activity),
             }
         );

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -32,6 +33,8 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
 
     /// <summary>The threads' time so far.</summary>
     public double Seconds { get; private set; }
+
+    public long Steps { get; private set; }
 
     /// <summary>What the job is to do at its next pause.</summary>
     public Pause Pause { get; private set; }
@@ -211,7 +214,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
         }
 
         var first = tasks[0].Shard.Index;
-        Seconds += done.Seconds;
+        (Seconds, Steps) = (Seconds + done.Seconds, Steps + done.Reports.Sum(report => report.Steps));
         secondsPerShard[KindOf(first)] = ((SecondsFor(first) ?? (done.Seconds / tasks.Length)) + (done.Seconds / tasks.Length)) / 2;
 
         // Parents go as soon as their last child is made, so the old population shrinks as the new one grows.

@@ -237,6 +237,7 @@ internal sealed class Dispatcher : UntypedActor
         )
         {
             Bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)),
+            Steps = run.Scheduling.KeepsEveryStep ? attempts.Sum(attempt => attempt.Steps) : 0,
         };
         if (now != activity)
         {
@@ -262,6 +263,9 @@ internal sealed class Dispatcher : UntypedActor
     {
         /// <summary>The size of the populations that a checkpoint would save.</summary>
         public long Bytes { get; init; }
+
+        /// <summary>The steps of jobs in progress that a stop would keep.</summary>
+        public long Steps { get; init; }
     }
 
     private sealed record AttemptEnded(Attempt Attempt, Backlog Backlog, Outcome? Outcome, Exception? Cause);

@@ -3,6 +3,7 @@ using Akka.Actor;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Dispatch;
 

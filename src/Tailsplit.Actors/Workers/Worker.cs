@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Engine;
+using Tailsplit.Methods.Tuning.Learning;
 
 namespace Tailsplit.Actors.Workers;
 

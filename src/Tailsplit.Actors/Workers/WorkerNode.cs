@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Tailsplit.Engine;
+using Tailsplit.Methods.Tuning.Learning;
 
 namespace Tailsplit.Actors.Workers;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Tailsplit.Actors.Clusters;
 using Tailsplit.Cli.Output;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Commands;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Tailsplit.Cli.Output;
 using Tailsplit.Formulas;
+using Tailsplit.Specification;
 using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Cli.Commands;

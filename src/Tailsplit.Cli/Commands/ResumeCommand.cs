@@ -15,7 +15,7 @@ internal static class ResumeCommand
             "tailsplit resume tailsplit-runs/p-1 --relative-error 0.005"
         );
         var (campaign, json) = (Flag.Campaign(), Flag.Json());
-        var (method, where) = (new MethodFlags(command, "relative_error", "replicates"), new RunFlags(command));
+        var (method, where) = (new MethodFlags(command, "relative_error", "replicates", "budget"), new RunFlags(command));
         command.Add(campaign);
         command.Add(json);
         command.SetAction(

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Tailsplit.Formulas;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;
 

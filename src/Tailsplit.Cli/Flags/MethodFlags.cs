@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;
@@ -35,6 +36,7 @@ internal sealed class MethodFlags
             "name" => ("M", $"{string.Join(", ", SettingsReader.Methods)}. Default: auto."),
             "relative_error" => ("E", "Run until one standard error over the estimate is this small. Default: 0.02."),
             "replicates" => ("R", "Run exactly this many replicates instead."),
+            "budget" => ("N", "The most model steps to spend, pilot included. For a program, those are calls."),
             "particles" => ("N", "The particles in one replicate."),
             "survival" => ("P", "The fraction of particles kept per level."),
             "levels" => ("LIST", "Rising importance values, such as 2,4,6."),

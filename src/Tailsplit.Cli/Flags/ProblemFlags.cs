@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;

@@ -16,10 +16,16 @@ internal static class ProgressText
     {
         var level = progress.Level is { } at ? $", level {at}" : "";
         var expected = progress.ExpectedReplicates is { } all ? $" of about {Numbers.Count(all)}" : "";
+        var steps =
+            Numbers.Count(progress.ModelSteps) + (progress.ExpectedModelSteps is { } whole ? $" of about {Numbers.Count(whole)}" : "");
+        var calls =
+            progress.CountsCalls ? $", {steps} calls"
+            : progress.Phase == RunPhase.Pilot && progress.ModelSteps > 0 ? $", {steps} model steps"
+            : "";
         return progress.Phase switch
         {
-            RunPhase.Pilot => $"pilot{level}",
-            RunPhase.Replicates => $"{progress.Method}, {Numbers.Count(progress.Replicates)}{expected} replicates{level}",
+            RunPhase.Pilot => $"pilot{level}{calls}",
+            RunPhase.Replicates => $"{progress.Method}, {Numbers.Count(progress.Replicates)}{expected} replicates{level}{calls}",
             _ => "stopping, and saving the work in progress",
         };
     }

@@ -1,3 +1,6 @@
+using Tailsplit.Models.Program;
+using Tailsplit.Specification.Toml;
+
 namespace Tailsplit.Cli.Output;
 
 /// <summary>Text laid out for 80 columns. Whatever is put on it is shown as text, and never obeyed by the terminal.</summary>

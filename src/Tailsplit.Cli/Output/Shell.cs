@@ -1,3 +1,5 @@
+using Tailsplit.Models.Program;
+
 namespace Tailsplit.Cli.Output;
 
 /// <summary>Command lines that can be pasted into a POSIX shell.</summary>

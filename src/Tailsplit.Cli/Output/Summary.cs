@@ -1,5 +1,6 @@
 using Tailsplit.Formulas;
 using Tailsplit.Reports;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Output;
 
@@ -53,9 +54,10 @@ internal static class Summary
         var target = Sheet.Shorten(condition ?? question.Target, LongestFormula);
         var horizon = question.Horizon is { } time ? Place.Number(time) : null;
         var before = question.Stop is null ? "" : $" before {Sheet.Shorten(question.Stop, LongestFormula)}";
+        var window = question.Window is { } length ? $", as a mean over the last {Place.Number(length)}" : "";
         return question.Kind switch
         {
-            "hit" => $"{target}{before}{(horizon is null ? "" : $", by time {horizon}")}",
+            "hit" => $"{target}{window}{before}{(horizon is null ? "" : $", by time {horizon}")}",
             "steady-state" => $"{target}, as a long-run fraction of time",
             "time-average" => $"{target}, for the average up to time {horizon}",
             _ => target,

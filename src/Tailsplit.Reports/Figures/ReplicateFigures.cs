@@ -1,4 +1,5 @@
 using OxyPlot;
+using Tailsplit.Engine;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;

@@ -1,4 +1,6 @@
+using Tailsplit.Models.Program;
 using Tailsplit.Reports.Text;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Reports.Figures;
 

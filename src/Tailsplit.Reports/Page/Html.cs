@@ -1,5 +1,7 @@
+using Tailsplit.Models.Program;
 using Tailsplit.Reports.Figures;
 using Tailsplit.Reports.Text;
+using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Reports.Page;
 

@@ -1,5 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
+using Tailsplit.Methods.Ensemble;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Cloning;
 using Tailsplit.Methods.Splitting.Crude;
@@ -8,6 +9,7 @@ using Tailsplit.Methods.Splitting.Recurrent;
 using Tailsplit.Methods.Static;
 using Tailsplit.Methods.Static.Subset;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Composition;
@@ -17,16 +19,59 @@ namespace Tailsplit.Composition;
 /// <param name="Kinds">The questions that it answers.</param>
 /// <param name="Keys">The settings that it takes, besides those that all do.</param>
 /// <param name="Design">Its pilot.</param>
-internal sealed record MethodEntry(string Name, EventKind[] Kinds, string[] Keys, Func<PilotContext, Task<Design>> Design);
+/// <param name="LeastSteps">The smallest budget on which it can give an answer.</param>
+internal sealed record MethodEntry(
+    string Name,
+    EventKind[] Kinds,
+    string[] Keys,
+    Func<PilotContext, Task<Design>> Design,
+    Func<ProblemSpec, MethodSettings, double> LeastSteps
+)
+{
+    /// <summary>Whether it needs the event to have a horizon.</summary>
+    public bool NeedsHorizon { get; init; }
+
+    /// <summary>False if, on a budget, it needs no trial to find its way, and no search by trials to find a threshold.</summary>
+    public bool NeedsPilot { get; init; } = true;
+
+    public bool Answers(Event question) => Kinds.Contains(question.Kind) && !(NeedsHorizon && question.HorizonSteps is null);
+}
 
 /// <summary>Every method, and the one that <c>auto</c> starts from.</summary>
 internal static class MethodCatalog
 {
+    /// <summary>
+    /// The smallest pilots and a few small replicates take about this many whole paths or, for a static problem, evaluations.
+    /// </summary>
+    private const double LevelPaths = 400,
+        CloningPaths = 800,
+        CyclePaths = 400,
+        ChainPaths = 60,
+        QmsPaths = 20_000,
+        SubsetPaths = 200_000;
+
+    /// <summary>Fewer tries bound a probability by nothing useful.</summary>
+    private const double FewestTries = 16;
+
+    private static readonly string[] CommonKeys = ["name", "relative_error", "replicates", "budget", "seed"];
+
     public static IReadOnlyList<MethodEntry> All { get; } =
     [
-        new("qms", [EventKind.Static], ["particles", "survival", "times", "pilot", "resampling"], StaticChoice.DesignAsync),
-        new("subset", [EventKind.Static], ["particles", "survival", "levels", "resampling", "importance"], SubsetPilot.DesignAsync),
-        new("ams", [EventKind.Hit], ["particles", "survival", "resampling", "importance"], AmsPilot.DesignAsync),
+        new(
+            "qms",
+            [EventKind.Static],
+            ["particles", "survival", "times", "pilot", "resampling"],
+            StaticChoice.DesignAsync,
+            Paths(QmsPaths)
+        ),
+        new(
+            "subset",
+            [EventKind.Static],
+            ["particles", "survival", "levels", "resampling", "importance"],
+            SubsetPilot.DesignAsync,
+            Paths(SubsetPaths)
+        ),
+        new("ams", [EventKind.Hit], ["particles", "survival", "resampling", "importance"], AmsPilot.DesignAsync, Paths(LevelPaths)),
         FixedLevels("fixed-effort", ["particles", "resampling"]),
         FixedLevels("fixed-splitting", ["particles", "splits", "resampling"]),
         FixedLevels("fixed-successes", ["successes"]),
@@ -34,25 +79,69 @@ internal static class MethodCatalog
             "rms",
             [EventKind.SteadyState],
             ["particles", "survival", "levels", "splits", "resampling", "importance"],
-            RmsPilot.DesignAsync
+            RmsPilot.DesignAsync,
+            Paths(CyclePaths)
         ),
-        new("cloning", [EventKind.TimeAverage], ["particles", "resampling"], CloningPilot.DesignAsync),
-        new("crude", Enum.GetValues<EventKind>(), ["particles"], CrudePilot.DesignAsync),
+        new("cloning", [EventKind.TimeAverage], ["particles", "resampling"], CloningPilot.DesignAsync, Paths(CloningPaths)),
+        new(
+            "ensemble",
+            [EventKind.Hit, EventKind.TimeAverage],
+            ["particles", "importance"],
+            EnsemblePilot.DesignAsync,
+            EnsemblePilot.LeastSteps
+        )
+        {
+            NeedsHorizon = true,
+            NeedsPilot = false,
+        },
+        new("crude", Enum.GetValues<EventKind>(), ["particles"], CrudePilot.DesignAsync, (problem, settings) =>
+            (problem.Event.HasCycles ? ChainPaths : settings.Particles ?? FewestTries) * Budget.PathSteps(problem)
+        ),
     ];
+
+    public static MethodEntry? Find(string name, Event question) =>
+        All.FirstOrDefault(method => method.Name == name && method.Answers(question));
+
+    /// <summary>The settings that were given and that only some methods take.</summary>
+    public static IEnumerable<string> OwnKeys(MethodSettings settings) => SettingsReader.AsFlags(settings).Keys.Except(CommonKeys);
 
     /// <summary>
     /// The method that is asked for, or that <c>auto</c> starts from. Its pilot may still find that a cheaper one will do.
     /// </summary>
-    public static string Choose(ProblemSpec problem, Budget budget, MethodSettings settings) =>
-        settings.Name is { } name and not "auto"
-            ? name
-            : problem.Kind switch
-            {
-                EventKind.Static => ChooseStatic(problem, settings),
-                EventKind.Hit => ChooseHit(budget, settings),
-                EventKind.SteadyState => "rms",
-                _ => "cloning",
-            };
+    /// <param name="problem">The problem.</param>
+    /// <param name="budget">Within the settings' own.</param>
+    /// <param name="settings">The settings.</param>
+    public static string Choose(ProblemSpec problem, Budget budget, MethodSettings settings)
+    {
+        if (settings.Name is { } name and not "auto")
+        {
+            return name;
+        }
+
+        var usual = problem.Kind switch
+        {
+            EventKind.Static => ChooseStatic(problem, settings),
+            EventKind.Hit => ChooseHit(budget, settings),
+            EventKind.SteadyState => "rms",
+            _ => settings.Resampling is null && problem.Event.ImportanceKind == ImportanceKind.Given ? "ensemble" : "cloning",
+        };
+
+        // Where even trials must be small, a pilot would take most of the budget.
+        var frugal = settings.Budget is null ? null : Frugal(problem, settings);
+        return
+            frugal is not null
+            && (frugal.NeedsPilot ? Find(usual, problem.Event)!.LeastSteps(problem, settings) > budget.Total : budget.TrialDivisor > 1)
+            ? frugal.Name
+            : usual;
+    }
+
+    /// <summary>The method that spends least on finding its way, of those that take these settings.</summary>
+    public static MethodEntry? Frugal(ProblemSpec problem, MethodSettings settings) =>
+        (Find("ensemble", problem.Event) ?? Find("crude", problem.Event)) is { } method
+        && !OwnKeys(settings).Except(method.Keys).Any()
+        && problem.Event.ImportanceKind is ImportanceKind.Default or ImportanceKind.Given
+            ? method
+            : null;
 
     private static string ChooseStatic(ProblemSpec problem, MethodSettings settings) =>
         settings.Times is not null
@@ -67,6 +156,14 @@ internal static class MethodCatalog
         : settings.Levels is not null || !budget.AffordsRefinement ? "fixed-effort"
         : "ams";
 
+    private static Func<ProblemSpec, MethodSettings, double> Paths(double count) => (problem, _) => count * Budget.PathSteps(problem);
+
     private static MethodEntry FixedLevels(string name, string[] keys) =>
-        new(name, [EventKind.Hit], ["survival", "levels", "importance", .. keys], pilot => FixedLevelPilot.DesignAsync(pilot, name));
+        new(
+            name,
+            [EventKind.Hit],
+            ["survival", "levels", "importance", .. keys],
+            pilot => FixedLevelPilot.DesignAsync(pilot, name),
+            Paths(LevelPaths)
+        );
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning.Learning;
@@ -6,12 +7,13 @@ using Tailsplit.Specification;
 namespace Tailsplit.Composition;
 
 /// <summary>Refuses settings that the chosen method cannot use, or would ignore.</summary>
-internal static class SettingsCheck
+/// <param name="problem">The problem.</param>
+/// <param name="settings">The file's settings under the flags.</param>
+/// <param name="flags">The flags' text, by key, for an error to point at.</param>
+internal sealed class SettingsCheck(ProblemSpec problem, MethodSettings settings, Dictionary<string, string> flags)
 {
     /// <summary>A population may be spread over this many machines like the one at hand.</summary>
     private const double MostNodes = 64;
-
-    private static readonly string[] CommonKeys = ["name", "relative_error", "replicates", "seed"];
 
     /// <summary>The file's settings under the overrides, once it is sure that the method can use them all.</summary>
     /// <exception cref="ProblemException">It cannot.</exception>
@@ -19,47 +21,81 @@ internal static class SettingsCheck
     {
         var flags = SettingsReader.AsFlags(overrides ?? new MethodSettings());
         var settings = problem.Settings.OverriddenBy(SettingsReader.ReadFlags(flags, problem.Scope));
-        ProblemException Error(string key, string cause) =>
-            (
-                flags.TryGetValue(key, out var text)
-                    ? Place.Whole(SettingsReader.FlagOf(key), text)
-                    : problem.MethodTable?[key]?.Place ?? problem.Event.Table.Place
-            ).Error(cause);
+        var (check, budget) = (new SettingsCheck(problem, settings, flags), models.Budget.Within(settings.Budget, problem));
+        var method = check.Method(MethodCatalog.Choose(problem, budget, settings));
+        check.Keys(method);
+        check.Importance(method);
+        check.Levels();
+        check.Dynamics();
+        check.Cost(method, budget);
+        models.Verify();
+        return settings;
+    }
 
-        var name = MethodCatalog.Choose(problem, models.Budget, settings);
-        var method = MethodCatalog.All.FirstOrDefault(each => each.Name == name && each.Kinds.Contains(problem.Kind))
-            ?? throw Error(
-                "name",
-                $"{name} cannot answer a {problem.Event.Question.Kind} question. Use "
-                    + string.Join(", ", MethodCatalog.All.Where(each => each.Kinds.Contains(problem.Kind)).Select(each => each.Name))
-                    + " or auto."
-            );
-        if (name == "qms" && problem.NotMonotoneIn() is { } variable)
+    private ProblemException Error(string key, string cause) =>
+        (
+            flags.TryGetValue(key, out var text)
+                ? Place.Whole(SettingsReader.FlagOf(key), text)
+                : problem.MethodTable?[key]?.Place ?? problem.Event.Table.Place
+        ).Error(cause);
+
+    private MethodEntry Method(string name)
+    {
+        if (MethodCatalog.Find(name, problem.Event) is not { } method)
         {
+            var able = MethodCatalog.All.Where(each => each.Answers(problem.Event)).Select(each => each.Name);
+            var lack = MethodCatalog.All.Any(each => each.Name == name && each.Kinds.Contains(problem.Kind)) ? " with no horizon" : "";
             throw Error(
+                "name",
+                $"{name} cannot answer a {problem.Event.Question.Kind} question{lack}. Use {string.Join(", ", able)} or auto."
+            );
+        }
+
+        return name == "qms" && problem.NotMonotoneIn() is { } variable
+            ? throw Error(
                 settings.Name == "qms" ? "name"
                     : settings.Times is null ? "pilot"
                     : "times",
                 $"qms needs a target that is monotone in every variable, and that is not proved for '{variable}'. Use subset or auto."
+            )
+            : method;
+    }
+
+    private void Keys(MethodEntry method)
+    {
+        if (
+            MethodCatalog.OwnKeys(settings).Except(method.Keys).FirstOrDefault() is { } ignored
+            && !(ignored == "resampling" && method.Name == "fixed-successes" && settings.Resampling == Resampling.Multinomial)
+        )
+        {
+            throw Error(ignored, $"{method.Name} would ignore '{ignored}'. Leave it out, or choose a method that takes it.");
+        }
+    }
+
+    private void Importance(MethodEntry method)
+    {
+        if (problem.Event.ImportancePlace is { } place && !method.Keys.Contains("importance") && method.Name != "crude")
+        {
+            throw place.Error($"{method.Name} would ignore 'importance'. Leave it out, or choose a method that takes it.");
+        }
+
+        if (!method.NeedsPilot && problem.Event.ImportanceKind is ImportanceKind.Learn or ImportanceKind.Conformal)
+        {
+            throw problem.Event.ImportancePlace!.Error(
+                $"{method.Name} has no pilot to shape an importance, and fits its own as it goes. Give a formula, "
+                    + "or leave 'importance' out."
             );
         }
 
-        var given = SettingsReader.AsFlags(settings).Keys;
-        if (
-            given.Except(CommonKeys).Except(method.Keys).FirstOrDefault() is { } ignored
-            && !(ignored == "resampling" && name == "fixed-successes" && settings.Resampling == Resampling.Multinomial)
-        )
-        {
-            throw Error(ignored, $"{name} would ignore '{ignored}'. Leave it out, or choose a method that takes it.");
-        }
-
-        if (problem.Event.ImportancePlace is { } importance && !method.Keys.Contains("importance") && name != "crude")
-        {
-            throw importance.Error($"{name} would ignore 'importance'. Leave it out, or choose a method that takes it.");
-        }
-
         ImportancePilot.Check(problem, settings, Error);
-        if (given.FirstOrDefault(key => key is "survival" or "pilot") is { } moot && (settings.Levels ?? settings.Times) is not null)
+    }
+
+    private void Levels()
+    {
+        if (
+            MethodCatalog.OwnKeys(settings).FirstOrDefault(key => key is "survival" or "pilot") is { } moot
+            && (settings.Levels ?? settings.Times) is not null
+        )
         {
             throw Error(
                 moot,
@@ -76,14 +112,14 @@ internal static class SettingsCheck
                     + $"{settings.Levels?.Count ?? 0} levels."
             );
         }
+    }
 
-        if (
-            problem.Event.HasCycles
-            && problem
-                .States.SelectMany(state => new[] { state.Drift, state.Noise, state.Next })
-                .Concat([problem.Event.Target, problem.Event.Importance?.Value, problem.Event.Recurrence?.Value])
-                .Any(term => term?.Uses.HasFlag(Uses.Time) == true)
-        )
+    private void Dynamics()
+    {
+        var terms = problem
+            .States.SelectMany(state => new[] { state.Drift, state.Noise, state.Next })
+            .Concat([problem.Event.Target, problem.Event.Importance?.Value, problem.Event.Recurrence?.Value]);
+        if (problem.Event.HasCycles && terms.Any(term => term?.Uses.HasFlag(Uses.Time) == true))
         {
             throw problem.Event.Error(
                 "kind",
@@ -91,11 +127,34 @@ internal static class SettingsCheck
                     + "make its phase a state variable that wraps round."
             );
         }
+    }
 
-        models.Verify();
+    private void Cost(MethodEntry method, Budget budget)
+    {
         var room = Math.Max(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, 1L << 32) * MostNodes;
-        return settings.Particles * (double)Particle.BytesWith(problem.Columns.Count) > room
-            ? throw Error("particles", "so many particles of this size would exhaust memory.")
-            : settings;
+        if (settings.Particles * (double)Particle.BytesWith(problem.Columns.Count) > room)
+        {
+            throw Error("particles", "so many particles of this size would exhaust memory.");
+        }
+
+        if (settings is { Budget: not null, Replicates: not null })
+        {
+            throw Error(
+                flags.ContainsKey("replicates") ? "replicates" : "budget",
+                "give either a budget or a count of replicates, not both."
+            );
+        }
+
+        if (method.LeastSteps(problem, settings) is var least && least > budget.Total)
+        {
+            throw Error(
+                "budget",
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"this budget is too small for any answer by {method.Name}. The least that would do is "
+                        + $"{Math.Ceiling(least) + budget.CheckSteps:F0} {budget.Unit}."
+                )
+            );
+        }
     }
 }

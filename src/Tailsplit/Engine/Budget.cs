@@ -24,6 +24,32 @@ internal sealed record Budget
     /// <summary>A smaller trial says too little about a level.</summary>
     private const int SmallestTrial = 32;
 
+    /// <summary>With fewer whole paths to spend, trials are small; with fewer than ten times that, they refine nothing.</summary>
+    private const double FewPaths = 1e4;
+
+    /// <summary>A guess at the observed steps of a path that has no horizon.</summary>
+    private const int UsualPathLength = 100;
+
+    /// <summary>The part of a user's budget that the pilot may take.</summary>
+    private const double PilotShare = 0.6;
+
+    private const int SmallTrialDivisor = 8;
+
+    /// <summary>The user's limit on all steps, less what checking the model may take; infinite without one.</summary>
+    public double Total { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The most steps that a pilot may take in all.</summary>
+    public required double MostPilotSteps { get; init; }
+
+    /// <summary>The most steps that the model's check of itself takes.</summary>
+    public int CheckSteps { get; init; }
+
+    /// <summary>The most times that a path of many steps is worth stopping, to select among the particles.</summary>
+    public required int MostStops { get; init; }
+
+    /// <summary>What the user calls model steps.</summary>
+    public string Unit { get; init; } = "model steps";
+
     /// <summary>The most particles in a shard. It follows from the problem alone, so that threads cannot change a digit.</summary>
     public required int ShardSize { get; init; }
 
@@ -70,6 +96,8 @@ internal sealed record Budget
             HandlingSteps = HandlingUpdates / width,
             MostDirectSteps = (isStatic ? 1e8 : 2e9) / Math.Max(1, width / 4),
             MostCycleUpdates = 2e8,
+            MostPilotSteps = 1e10 / Math.Max(1, width / 16),
+            MostStops = 200,
         };
     }
 
@@ -81,9 +109,30 @@ internal sealed record Budget
             MostParticles = Fitting(problem),
             MostDirectSteps = 1e5,
             MostCycleUpdates = 2e5,
-            TrialDivisor = 8,
+            MostPilotSteps = 1e6,
+            MostStops = 1_000,
+            Unit = "calls",
+            TrialDivisor = SmallTrialDivisor,
             AffordsRefinement = false,
         };
+
+    /// <summary>The model steps of one whole path with its burn-in; a guess if there is no horizon.</summary>
+    public static double PathSteps(ProblemSpec problem) =>
+        problem.Event.IsStatic
+            ? 1
+            : ((double)problem.Timing.BurnInSteps + (problem.Event.HorizonSteps ?? UsualPathLength)) * problem.Timing.Substeps;
+
+    /// <summary>This budget under the user's limit, if there is one.</summary>
+    public Budget Within(long? steps, ProblemSpec problem) =>
+        steps is not { } limit
+            ? this
+            : this with
+            {
+                Total = limit - CheckSteps,
+                MostPilotSteps = PilotShare * (limit - CheckSteps),
+                TrialDivisor = limit < FewPaths * PathSteps(problem) ? SmallTrialDivisor : TrialDivisor,
+                AffordsRefinement = AffordsRefinement && limit >= 10 * FewPaths * PathSteps(problem),
+            };
 
     /// <summary>The size of a trial that usually has this many particles.</summary>
     public int Trial(int particles) => Math.Min(particles, Math.Max(SmallestTrial, particles / TrialDivisor));

@@ -49,3 +49,9 @@ internal sealed record Tilt(int Until, double Strength) : Goal;
 
 /// <summary>Adds the gamma-process increments between two times, and scores 0 if the event still holds, else -1.</summary>
 internal sealed record AddIncrements(double From, double To) : Goal;
+
+/// <summary>
+/// Runs up to a step, or to the path's end, and leaves what a forecast needs: the score in <see cref="Particle.Best"/>, the measure in
+/// <see cref="Particle.Reach"/>, and the highest measure of this interval alone in <see cref="Particle.Peak"/>.
+/// </summary>
+internal sealed record RunInterval(int Until) : Goal;

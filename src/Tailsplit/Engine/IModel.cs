@@ -1,4 +1,5 @@
 using Tailsplit.Numerics;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Engine;
 

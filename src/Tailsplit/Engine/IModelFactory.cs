@@ -8,6 +8,12 @@ internal interface IModelFactory
 {
     Budget Budget { get; }
 
+    /// <summary>Whether every path is on record, so that its models are <see cref="IPathStore"/>s.</summary>
+    bool StoresPaths => false;
+
+    /// <summary>A trial that runs before anything is spent, and whose outcome warns of mistakes in the model.</summary>
+    Plan? Check => null;
+
     /// <summary>Checks what a run needs and a finished campaign does not, such as the model's files.</summary>
     /// <exception cref="ProblemException">The model cannot run.</exception>
     void Verify() { }

@@ -27,6 +27,7 @@ internal sealed record Job(JobName Name, Plan Plan, StreamKey Key, Recording Rec
         }
 
         var traced = !problem.Event.IsStatic && name.Index < TracedReplicates && plan.Particles <= MostTracedParticles;
+        var members = models.StoresPaths && !problem.Event.HasCycles;
         var draws =
             name.Index >= SampledReplicates ? 0 : Math.Clamp(SampledNumbers / problem.Columns.Count, 2, traced ? MostPaths : MostStates);
         return new(
@@ -38,6 +39,7 @@ internal sealed record Job(JobName Name, Plan Plan, StreamKey Key, Recording Rec
                 Observed = problem.Observed.Count,
                 Draws = draws,
                 Traced = traced,
+                Members = members,
             },
             models
         );
@@ -46,7 +48,11 @@ internal sealed record Job(JobName Name, Plan Plan, StreamKey Key, Recording Rec
     public Task<Outcome> RunAsync(IShardHost host) => Models.RunAsync(this, host);
 
     /// <summary>Runs the plan alone, with none of the model's housekeeping.</summary>
-    public Task<Outcome> RunPlanAsync(IShardHost host) => Plan.RunAsync(new Population(host, Key, Recording));
+    public Task<Outcome> RunPlanAsync(IShardHost host)
+    {
+        Task<Outcome> Run(IShardHost shards) => Plan.RunAsync(new Population(shards, Key, Recording));
+        return Plan.StepLimit is { } limit ? new LimitedHost(host, limit).RunAsync(Run) : Run(host);
+    }
 
     /// <summary>Runs the whole job on this thread.</summary>
     public Outcome Run(IModel model, CancellationToken cancellation)

@@ -16,6 +16,9 @@ internal sealed record Offspring(int Total, double Offset, double Spacing)
     /// <summary>Multinomial: each survivor has one child before the rest are drawn.</summary>
     public bool KeepSurvivors { get; init; }
 
+    /// <summary>If set, a method has chosen how many children each survivor has, and what each of them weighs.</summary>
+    public Selection? Chosen { get; init; }
+
     /// <summary>The survivors in the shards before this one.</summary>
     public int FirstParent { get; init; }
 
@@ -38,7 +41,7 @@ internal sealed record Offspring(int Total, double Offset, double Spacing)
         var children = source.Like(Take);
         var parents = ArrayPool<int>.Shared.Rent(source.Count);
         var survivors = FindSurvivors(source, parents);
-        var drawn = Multinomial is { } key ? DrawFamilies(source, parents.AsSpan(0, survivors), key) : null;
+        var drawn = Multinomial is { } key ? DrawFamilies(source, parents.AsSpan(0, survivors), key) : Chosen?.Children;
         var (sum, child, perWeight) = (0.0, 0, 1 / Spacing);
         for (var rank = 0; rank < survivors && child < Skip + Take; rank++)
         {
@@ -50,7 +53,7 @@ internal sealed record Offspring(int Total, double Offset, double Spacing)
             for (var slot = Math.Max(child, Skip); slot < Math.Min(end, Skip + Take); slot++)
             {
                 ref var born = ref children.Add(source, parents[rank]);
-                (born.Weight, born.Parent) = (1, FirstParent + rank);
+                (born.Weight, born.Parent) = (Chosen is null ? 1 : Chosen.Weights[rank], FirstParent + rank);
                 born.Marks = slot == child ? born.Marks & ~Marks.Clone : born.Marks | Marks.Clone | Marks.Branched;
             }
 

@@ -15,6 +15,18 @@ internal sealed record Outcome
     /// <summary>The estimate at each point of the plan's grid.</summary>
     public double[]? Curve { get; init; }
 
+    /// <summary>At each of those, the sum of the founders' squared shares, if the method knows them.</summary>
+    public double[]? CurveConcentration { get; init; }
+
+    /// <summary>What the curve is counted from, if the plan had no grid to count it on.</summary>
+    public TailSample? Tail { get; init; }
+
+    /// <summary>The paths of all final particles, where they are kept.</summary>
+    public MemberPath[] Members { get; init; } = [];
+
+    /// <summary>What a trial of the model itself found wrong with it.</summary>
+    public Warning[] Warnings { get; init; } = [];
+
     /// <summary>The mean of each <c>[observe]</c> formula over the event.</summary>
     public double[]? Observed { get; init; }
 
@@ -61,6 +73,7 @@ internal sealed record Outcome
                         : parts.Select((part, index) => weights[index] * weights[index] * part.GenealogyVariance).Sum() / (total * total),
                 Founders = total == 0 ? 0 : total * total / spread,
                 HighestMeasure = parts.Max(part => part.HighestMeasure),
+                Members = MemberPath.Scale(parts.SelectMany(part => part.Members), 1.0 / parts.Count),
             };
     }
 }

@@ -30,6 +30,18 @@ internal abstract record Plan
     /// <summary>About how many model steps one replicate takes; 0 if unknown. It guides scheduling, never a digit.</summary>
     public long ExpectedSteps { get; init; }
 
+    /// <summary>A trial is cut short at the first stage that looks like passing this many steps. A replicate never is.</summary>
+    public long? StepLimit { get; init; }
+
+    /// <summary>The independent tries at the event that one replicate begins with.</summary>
+    public virtual long Tries => Particles;
+
+    /// <summary>Whether no replicate can take more than <see cref="ExpectedSteps"/>.</summary>
+    public virtual bool HasFixedCost => false;
+
+    /// <summary>What one replicate can say about its own error.</summary>
+    public virtual Spread Spread => Spread.Genealogy;
+
     /// <summary>Runs one replicate. It awaits nothing but the population.</summary>
     public abstract Task<Outcome> RunAsync(Population population);
 
@@ -44,4 +56,16 @@ internal abstract record Plan
 
     /// <summary>The particles that later jobs start from, and those that they replace, as blocks in bytes. Most jobs leave none.</summary>
     public virtual (byte[] Left, byte[]? Replaced)? HandsOn(Outcome outcome) => null;
+}
+
+internal enum Spread
+{
+    /// <summary>Its founders' shares give a variance, but only while many have descendants.</summary>
+    Genealogy,
+
+    /// <summary>It steers every founder's family by its chances, so their shares give an interval however few they are.</summary>
+    Founders,
+
+    /// <summary>It is a count of hits among independent tries.</summary>
+    Binomial,
 }

@@ -8,7 +8,15 @@ namespace Tailsplit.Engine;
 /// <param name="Observed">How many <c>[observe]</c> formulas there are.</param>
 /// <param name="Draws">How many states to sample from the event.</param>
 /// <param name="Traced">Whether those come with their paths.</param>
-internal sealed record Recording(int ShardSize, CurveGrid? Grid = null, int Observed = 0, int Draws = 0, bool Traced = false);
+/// <param name="Members">Whether every final particle's path is read back, as a model that stores its paths can do for nothing.</param>
+internal sealed record Recording(
+    int ShardSize,
+    CurveGrid? Grid = null,
+    int Observed = 0,
+    int Draws = 0,
+    bool Traced = false,
+    bool Members = false
+);
 
 /// <summary>One replicate's particles as a method sees them, wherever they are. It keeps the books of weights and steps.</summary>
 internal sealed class Population(IShardHost host, StreamKey key, Recording recording)
@@ -36,6 +44,15 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     public double LogProbability => LogUnit + Portable.Log(Last.Weight);
 
     public CurveGrid? Grid => recording.Grid;
+
+    /// <summary>Whether this replicate is one of the few whose paths are shown.</summary>
+    public bool IsTraced => recording.Traced;
+
+    /// <summary>If set, each stage's report lists the survivors, with these numbers of their states.</summary>
+    public int[]? CensusColumns { get; set; }
+
+    /// <summary>The survivors after the last stage.</summary>
+    public Census Census => new(Last.Scores, CensusColumns!.Length);
 
     /// <summary>A stream for a method's own choices; each use gives another.</summary>
     public StreamKey NextKey() => key.Child(stage++);
@@ -101,6 +118,14 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         return host.RebuildAsync(pieces);
     }
 
+    /// <summary>Replaces the survivors by the children that a method has chosen, with their weights.</summary>
+    public Task SelectAsync(Selection chosen)
+    {
+        var pieces = Resampler.Plan(shards, chosen, recording.ShardSize);
+        shardCount = pieces.Length;
+        return host.RebuildAsync(pieces);
+    }
+
     /// <summary>Makes this many particles the founders of the genealogy, as when a stage has replaced the population.</summary>
     public void Refound(long count) => founders = (int)count;
 
@@ -160,6 +185,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
                 ? new ShardReport()
                 : await SummariseAsync(countsForCurve ? Grid : null, recording.Observed, draws is null ? recording.Draws : 0);
         AddToCurve(summary.Bins);
+        var members = recording.Members && Last.Survivors > 0 ? (await AskAsync(new ListMembers())).Members : [];
         var (variance, effective) = summary.Weight > 0 ? Genealogy.Judge(summary.Founders!, founders, drawNoise) : (0, 0);
         return new Outcome
         {
@@ -172,6 +198,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
             GenealogyVariance = variance,
             Founders = effective,
             HighestMeasure = highestMeasure,
+            Members = MemberPath.Scale(members, Portable.Exp(LogUnit)),
         };
     }
 
@@ -222,7 +249,8 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
 
     private async Task<ShardReport> StageAsync(Func<int, ShardCommand> command)
     {
-        shards = await host.RunAsync([.. Enumerable.Range(0, shardCount).Select(command)]);
+        var commands = Enumerable.Range(0, shardCount).Select(command);
+        shards = await host.RunAsync([.. CensusColumns is { } columns ? commands.Select(each => new TakeCensus(each, columns)) : commands]);
         return Book();
     }
 

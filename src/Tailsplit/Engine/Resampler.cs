@@ -18,7 +18,7 @@ internal static class Resampler
         StreamKey key
     )
     {
-        var sources = Enumerable.Range(0, shards.Count).Where(shard => shards[shard].Survivors > 0).ToArray();
+        var sources = Occupied(shards);
         var sum = 0.0;
         var sums = sources.Select(shard => sum += shards[shard].Weight).ToArray();
         var families =
@@ -26,18 +26,19 @@ internal static class Resampler
                 ? Balanced(sums, count, key.Uniform())
                 : Multinomial(sums, [.. sources.Select(shard => keepSurvivors ? (int)shards[shard].Survivors : 0)], count, key);
 
-        var targets = new List<Piece>[(count + shardSize - 1) / shardSize];
-        for (int source = 0, slot = 0, parents = 0; source < sources.Length; parents += (int)shards[sources[source++]].Survivors)
-        {
-            for (int skip = 0, take; skip < families[source].Total; skip += take, slot += take)
-            {
-                take = Math.Min(families[source].Total - skip, shardSize - (slot % shardSize));
-                var offspring = families[source] with { Skip = skip, Take = take, FirstParent = parents };
-                (targets[slot / shardSize] ??= []).Add(new Piece(sources[source], offspring));
-            }
-        }
+        return Deal(shards, sources, families, shardSize);
+    }
 
-        return [.. targets.Select(pieces => pieces.ToArray())];
+    /// <summary>The same for children that a method has chosen.</summary>
+    public static Piece[][] Plan(IReadOnlyList<ShardReport> shards, Selection chosen, int shardSize)
+    {
+        var (sources, end) = (Occupied(shards), 0);
+        var families = Array.ConvertAll(sources, shard =>
+        {
+            var own = end..(end += (int)shards[shard].Survivors);
+            return new Offspring(chosen.Children[own].Sum(), 0, 1) { Chosen = new(chosen.Children[own], chosen.Weights[own]) };
+        });
+        return Deal(shards, sources, families, shardSize);
     }
 
     /// <summary>Joins the pieces of a new shard, and disposes of them.</summary>
@@ -85,5 +86,24 @@ internal static class Resampler
                 (total, source) => new Offspring(total, 0, 1) { Multinomial = key.Child(source), KeepSurvivors = kept[source] > 0 }
             ),
         ];
+    }
+
+    private static int[] Occupied(IReadOnlyList<ShardReport> shards) =>
+        [.. Enumerable.Range(0, shards.Count).Where(shard => shards[shard].Survivors > 0)];
+
+    private static Piece[][] Deal(IReadOnlyList<ShardReport> shards, int[] sources, Offspring[] families, int shardSize)
+    {
+        var targets = new List<Piece>[(families.Sum(family => family.Total) + shardSize - 1) / shardSize];
+        for (int source = 0, slot = 0, parents = 0; source < sources.Length; parents += (int)shards[sources[source++]].Survivors)
+        {
+            for (int skip = 0, take; skip < families[source].Total; skip += take, slot += take)
+            {
+                take = Math.Min(families[source].Total - skip, shardSize - (slot % shardSize));
+                var offspring = families[source] with { Skip = skip, Take = take, FirstParent = parents };
+                (targets[slot / shardSize] ??= []).Add(new Piece(sources[source], offspring));
+            }
+        }
+
+        return [.. targets.Select(pieces => pieces.ToArray())];
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 

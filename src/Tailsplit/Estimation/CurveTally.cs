@@ -7,66 +7,115 @@ namespace Tailsplit.Estimation;
 /// <summary>The tail curve over the replicates, with return periods where the starts are stationary.</summary>
 internal sealed class CurveTally(ProblemSpec problem, Plan? plan)
 {
+    /// <summary>A point that is known less well is left out.</summary>
     private const double LargestError = 0.25;
 
-    private readonly double[] thresholds = plan?.Grid?.Points ?? [];
-    private readonly Moments[] points = [.. (plan?.Grid?.Points ?? []).Select(_ => new Moments())];
+    /// <summary>A curve that the first replicate lays out begins where this share of its paths pass.</summary>
+    private const double CommonEnd = 0.9;
+
+    /// <summary>In a threshold search it is this fine, and ends where that replicate's own does.</summary>
+    private const int SearchPoints = 128;
 
     /// <summary>In a threshold search, each replicate's own answer.</summary>
     private readonly List<double> levels = [];
 
+    private CurveGrid? grid = plan?.Grid;
+    private Point[] points = PointsOf(plan?.Grid);
+    private int count;
+
     /// <summary>In a threshold search, the point of the curve next to the answer, whose precision is the one that counts.</summary>
     public Moments? Watched =>
         problem.Source.Probability is { } wanted
-        && Array.FindLast(points, point => point.Mean > wanted) is { } point
-        && points[^1].Mean <= wanted
-            ? point
+        && Array.FindLast(points, point => point.Moments.Mean > wanted) is { } point
+        && points[^1].Moments.Mean <= wanted
+            ? point.Moments
             : null;
 
     private Measure Measure => problem.Event.Measure!;
 
     private double Target => plan!.Scoring.Threshold ?? Measure.Threshold;
 
-    public void Add(double[]? curve)
+    public void Add(Outcome outcome)
     {
-        curve ??= new double[points.Length];
-        foreach (var (moments, value) in points.Zip(curve))
+        if (count++ == 0 && outcome.Tail is { } first)
         {
-            moments.Add(value);
+            points = PointsOf(grid = GridFor(first));
         }
 
-        if (problem.Source.Probability is { } wanted)
+        var (curve, concentration) =
+            outcome.Tail is { } tail && grid is not null
+                ? tail.On(grid)
+                : (outcome.Curve ?? new double[points.Length], outcome.CurveConcentration);
+        foreach (var (index, point) in points.Index())
         {
-            levels.Add(Measure.Sign * (Crossing.Of(thresholds, curve, wanted) ?? thresholds[curve[0] > wanted ? ^1 : 0]));
+            point.Add(curve[index], concentration?[index] ?? 0);
+        }
+
+        if (problem.Source.Probability is { } wanted && grid is not null)
+        {
+            levels.Add(Measure.Sign * (Crossing.Of(grid.Points, curve, wanted) ?? grid.Points[curve[0] > wanted ? ^1 : 0]));
         }
     }
 
-    /// <summary>Leaves out the points that too few replicates know about. The target's own point is the estimate.</summary>
-    public CurvePoint[] ToPoints(double estimate, Interval? interval) =>
-        ToPoints(estimate, interval, point => point.Mean is > 0 and < 1.5 && IsKnown(point));
+    /// <summary>
+    /// Leaves out the points that too few replicates know about. The target's own point is the estimate, if there is one.
+    /// </summary>
+    public CurvePoint[] ToPoints((double Estimate, Interval? Interval)? target) =>
+        ToPoints(target, point => point.Mean is > 0 and < 1.5 && IsKnown(point));
 
     /// <summary>The result itself, or in a threshold search the level that its curve gives.</summary>
     public Result Answer(Result result) =>
         problem.Source.Probability is { } wanted
-            ? Crossing.Answer(result, ToPoints(result.Estimate!.Value, result.Interval, _ => true), wanted, [.. levels])
+            ? Crossing.Answer(result, ToPoints((result.Estimate!.Value, result.Interval), _ => true), wanted, [.. levels])
             : result;
 
-    private static bool IsKnown(Moments point) =>
-        point.Count < 8 || (point.RelativeError <= LargestError && point.EffectiveCount >= Math.Min(0.3 * point.Count, 50));
+    private static Point[] PointsOf(CurveGrid? grid) => [.. (grid?.Points ?? []).Select(threshold => new Point(threshold))];
 
-    private CurvePoint[] ToPoints(double estimate, Interval? interval, Func<Moments, bool> wanted) =>
+    private static bool IsKnown(Moments point) =>
+        point.Count < Evidence.FewReplicates
+        || (point.RelativeError <= LargestError && point.EffectiveCount >= Math.Min(0.3 * point.Count, 50));
+
+    private CurveGrid? GridFor(TailSample first)
+    {
+        var from = first.Level(CommonEnd);
+        if (problem.Source.Probability is null)
+        {
+            return CurveGrids.UpTo(problem, from, problem.Event.IsAveraged ? CurveGrids.FarBeyond : 0);
+        }
+
+        var (start, end) = (first.Level(1), first.Level(0));
+        var span = (end - start) * (1 + CurveGrids.FarBeyond);
+        return new CurveGrid(
+            [.. Enumerable.Range(0, SearchPoints + 1).Select(index => start + (span * index / SearchPoints)).Distinct()],
+            Measure.Strict
+        );
+    }
+
+    private CurvePoint[] ToPoints((double Estimate, Interval? Interval)? target, Func<Moments, bool> wanted) =>
         [
             .. points
-                .Zip(thresholds)
-                .Where(each => each.Second == Target || wanted(each.First))
-                .Select(each =>
-                    each.Second == Target
-                        ? Point(each.Second, estimate, interval)
-                        : Point(each.Second, Math.Min(1, each.First.Mean), each.First.Interval())
+                .Where(point => point.Threshold == Target ? target is not null : wanted(point.Moments))
+                .Select(point =>
+                    point.Threshold == Target
+                        ? Describe(point.Threshold, target!.Value.Estimate, target.Value.Interval)
+                        : Describe(point.Threshold, Math.Min(1, point.Moments.Mean), IntervalOf(point))
                 ),
         ];
 
-    private CurvePoint Point(double threshold, double probability, Interval? interval) =>
+    private Interval? IntervalOf(Point point)
+    {
+        var (mean, tries) = (Math.Min(1, point.Moments.Mean), (double)plan!.Tries * count);
+        return plan.Spread switch
+        {
+            Spread.Binomial => Intervals.Binomial(mean, tries),
+            Spread.Founders when count < Evidence.FewReplicates => mean > 0
+                ? Intervals.FromFounders(mean, point.Concentration, tries)
+                : new Interval(0, 0),
+            _ => point.Moments.Interval(),
+        };
+    }
+
+    private CurvePoint Describe(double threshold, double probability, Interval? interval) =>
         new(
             (Measure.Sign * threshold) + 0.0,
             probability,
@@ -81,5 +130,24 @@ internal sealed class CurveTally(ProblemSpec problem, Plan? plan)
     {
         var period = problem.Event.Question.Horizon / (problem.Event.IsAveraged ? probability : -Portable.Log1p(-probability));
         return problem.StartsStationary && period is > 0 and < double.PositiveInfinity ? period : null;
+    }
+
+    private sealed class Point(double threshold)
+    {
+        private double sum;
+
+        public double Threshold => threshold;
+
+        public Moments Moments { get; } = new();
+
+        /// <summary>The sum of squared shares over the founders of all replicates.</summary>
+        public double Concentration { get; private set; }
+
+        public void Add(double probability, double concentration)
+        {
+            Moments.Add(probability);
+            var share = probability == 0 ? 0 : probability / (sum += probability);
+            Concentration = (Concentration * (1 - share) * (1 - share)) + (concentration * share * share);
+        }
     }
 }

@@ -13,8 +13,11 @@ internal sealed record Design(Plan? Plan, string Method, PilotSummary Pilot)
 
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
 
-    /// <summary>For an external program, the calls and disk that the main run will take.</summary>
+    /// <summary>For an external program or a budget, what the main run will take.</summary>
     public string? Forecast { get; init; }
+
+    /// <summary>What the model's check of itself took.</summary>
+    public long CheckSteps { get; init; }
 
     /// <summary>About how many replicates the precision asked for will take.</summary>
     public int ExpectedReplicates { get; init; } = 1;

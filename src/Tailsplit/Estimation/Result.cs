@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit;
 
@@ -35,7 +37,7 @@ public sealed record Result
     /// <summary>The 95% interval.</summary>
     public Interval? Interval { get; init; }
 
-    /// <summary>Where the error bar comes from: <c>replicates</c> or <c>genealogy</c>.</summary>
+    /// <summary>Where the error bar comes from: <c>replicates</c>, <c>genealogy</c> or <c>binomial</c>.</summary>
     public string? ErrorSource { get; init; }
 
     /// <summary>Each replicate's estimate, in index order.</summary>
@@ -46,6 +48,10 @@ public sealed record Result
 
     /// <summary>Euler substeps, evaluations or calls, with pilot, burn-in and replay.</summary>
     public long ModelSteps { get; init; }
+
+    /// <summary>The most model steps that the campaign was allowed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? Budget { get; init; }
 
     /// <summary>Wall-clock time, summed over resumes.</summary>
     public double Seconds { get; init; }
@@ -92,6 +98,10 @@ public sealed record Result
     /// <summary>A weighted sample of the states that reached the event.</summary>
     [JsonIgnore]
     public EventSample Sample { get; init; } = EventSample.Empty;
+
+    /// <summary>Every final particle with its path: for an external program, and for the first replicates of an <c>ensemble</c>.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<FinalMember> Members { get; init; } = [];
 
     /// <summary>The result as <c>--json</c> prints it.</summary>
     public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.Result);

@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using Tailsplit.Engine.Static;
+using Tailsplit.Specification;
 
 namespace Tailsplit;
 

@@ -1,62 +1,47 @@
+using System.Globalization;
 using Tailsplit.Engine;
 using Tailsplit.Numerics;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Estimation;
 
-/// <summary>Reads replicates in index order, says when there are enough, and makes the result.</summary>
+/// <summary>Reads replicates in index order, and makes the result.</summary>
 internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design design)
 {
     /// <summary>With fewer, the observed error is too rough to stop on.</summary>
     public const int FewestReplicates = 32;
 
-    private const int MostEmptyReplicates = 1_000;
+    /// <summary>An interval whose ends are this many times apart gives only an order of magnitude.</summary>
+    private const double TooWide = 10;
 
-    private readonly Evidence evidence = new(problem.Kind is EventKind.Hit or EventKind.SteadyState);
+    /// <summary>The squared relative error at which they are about three times apart.</summary>
+    private const double UsefulVariance = 0.07;
+
+    private readonly Evidence evidence = new(design.Plan, problem.Kind is EventKind.Hit or EventKind.SteadyState);
     private readonly LevelTally levels = new();
     private readonly CurveTally curve = new(problem, design.Plan);
     private readonly EventTally events = new(problem);
+    private readonly List<(int Replicate, MemberPath Path)> members = [];
     private readonly Dictionary<string, Moments[]> notes = [];
     private readonly Moments plainCost = new();
-    private long steps = design.Pilot.ModelSteps;
     private Outcome? furthest;
+    private int replicatesWithMembers;
 
-    public int Count => evidence.Replicates.Count;
+    public StoppingRule Stopping { get; } = new(settings, design);
 
-    public bool IsEnough =>
-        design.Plan is null
-        || (
-            settings.Replicates is { } exact ? Count >= exact
-            : evidence.Moments.Mean == 0 ? Count >= MostEmptyReplicates
-            : Count >= SettingsReader.MostReplicates || (Count >= FewestReplicates && Error <= Precision)
-        );
+    public int Count => Stopping.Count;
 
-    /// <summary>How many replicates the run now looks like needing in all.</summary>
-    public int Wanted =>
-        IsEnough
-            ? Count
-            : settings.Replicates
-                ?? (int)
-                    Math.Clamp(
-                        Count >= FewestReplicates / 2 && Error is { } error
-                            ? Count * Math.Pow(error / Precision, 2)
-                            : design.ExpectedReplicates,
-                        Math.Max(Count + 1, FewestReplicates),
-                        SettingsReader.MostReplicates
-                    );
-
-    private double? Error => (curve.Watched ?? evidence.Moments).RelativeError;
-
-    private double Precision => settings.RelativeError ?? MethodSettings.DefaultRelativeError;
+    public bool IsEnough => Stopping.IsEnough;
 
     public void Add(Outcome outcome)
     {
         var estimate = Portable.Exp(outcome.LogEstimate);
         events.Add(Count, estimate, outcome);
+        members.AddRange(outcome.Members.Select(path => (Count, path)));
+        replicatesWithMembers = outcome.Members.Length > 0 ? Count + 1 : replicatesWithMembers;
         evidence.Add(estimate, outcome);
         levels.Add(outcome.Passages);
-        curve.Add(outcome.Curve);
-        steps += outcome.Steps;
+        curve.Add(outcome);
         furthest = outcome.HighestMeasure <= furthest?.HighestMeasure ? furthest : outcome;
         if (estimate > 0)
         {
@@ -71,6 +56,10 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
                 moments.Add(value);
             }
         }
+
+        var byShares = evidence.HasFirmShares;
+        var error = byShares ? evidence.ErrorBar(false)!.RelativeError : (curve.Watched ?? evidence.Moments).RelativeError;
+        Stopping.Add(outcome.Steps, estimate > 0, error, byShares || evidence.Replicates.Count >= FewestReplicates);
     }
 
     public Result ToResult(RunStatus status, double seconds)
@@ -84,15 +73,17 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
             Seed = settings.Seed ?? 0,
             Replicates = [.. evidence.Replicates],
             Particles = design.Plan?.Particles,
-            ModelSteps = steps,
+            ModelSteps = Stopping.Steps,
+            Budget = settings.Budget,
             Seconds = seconds,
             Levels = levels.ToLevels(),
-            Warnings = design.Warnings,
+            Warnings = [.. design.Warnings, .. Stopping.Warnings],
             Title = problem.Title,
             Question = problem.Event.Question,
             Importance = design.Plan?.Scoring.Importance,
             Pilot = design.Pilot,
             Probability = problem.Source.Probability,
+            Members = Members(),
         };
         if (estimate == 0)
         {
@@ -101,11 +92,12 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
                 Message =
                     status != RunStatus.Done
                         ? null
-                        : design.Message ?? $"{NotReached.HowFar(problem, furthest!)} More particles may reach it.",
+                        : design.Message ?? NotReached.Explain(problem, design.Plan!, furthest!, Count, settings.Budget is not null),
+                Curve = problem.Source.Probability is null && design.Plan?.Spread == Spread.Founders ? curve.ToPoints(null) : [],
             };
         }
 
-        var bar = evidence.ErrorBar(design.Plan!.Particles, stoppedOnError: settings.Replicates is null && Count > FewestReplicates);
+        var bar = evidence.ErrorBar(Stopping.StoppedOnError);
         result = result with
         {
             Estimate = estimate,
@@ -113,25 +105,85 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
             RelativeError = bar?.RelativeError,
             Interval = bar?.Interval,
             ErrorSource = bar?.Source,
-            Saving = Saving(estimate, bar?.RelativeError),
+            Saving = Saving(estimate, bar),
             Observe = events.Means(),
             Shifts = events.Shifts(),
             Sample = events.Sample(),
-            Curve = curve.ToPoints(estimate, bar?.Interval),
-            Warnings = [.. design.Warnings, .. evidence.Warnings(bar, status == RunStatus.Done)],
+            Curve = curve.ToPoints((estimate, bar?.Interval)),
+            Warnings = [.. result.Warnings, .. evidence.Warnings(bar), .. Width(bar)],
         };
         return curve.Answer(design.Plan is IAnnotator annotator ? annotator.Annotate(result, problem, notes) : result);
     }
 
-    private Saving? Saving(double estimate, double? error) =>
-        design.Method == "crude" ? new Saving(1, "measured")
-        : error > 0
-            ? new Saving(
-                Math.Min(
-                    Math.Max(0, 1 - estimate) * plainCost.Mean / Math.Max(1, steps) / (error.Value * error.Value) / estimate,
-                    double.MaxValue
+    private FinalMember[] Members()
+    {
+        var replicates = problem.KnowsStart ? replicatesWithMembers : Count;
+        return
+        [
+            .. members
+                .GroupBy(each => each.Replicate, each => each.Path)
+                .SelectMany(replicate =>
+                    replicate.Select(
+                        (path, index) =>
+                            new FinalMember(
+                                replicate.Key,
+                                index,
+                                path.Weight / replicates,
+                                path.InEvent,
+                                path.Times,
+                                path.Measure,
+                                [
+                                    .. path.CallTimes.Select(
+                                        (time, call) => new MemberCall(time, (long)path.Ancestors[call], path.Folders?[call])
+                                    ),
+                                ],
+                                path.RowSpacing
+                            )
+                    )
                 ),
-                "estimated"
+        ];
+    }
+
+    /// <summary>
+    /// An uncertain estimate that errs low would flatter the saving, so that of few founders is taken at the interval's top.
+    /// </summary>
+    private Saving? Saving(double estimate, ErrorBar? bar)
+    {
+        var probability = bar?.Source == "genealogy" ? bar.Interval.High : estimate;
+        return design.Method == "crude" ? new Saving(1, "measured")
+            : bar is { RelativeError: > 0 and var error } && bar.Interval.High <= TooWide * bar.Interval.Low
+                ? new Saving(
+                    Math.Min(
+                        Math.Max(0, 1 - probability) * plainCost.Mean / Math.Max(1, Stopping.Steps) / (error * error) / probability,
+                        double.MaxValue
+                    ),
+                    "estimated"
+                )
+            : null;
+    }
+
+    private IEnumerable<Warning> Width(ErrorBar? bar)
+    {
+        if (
+            bar is null
+            || bar.Interval.High <= TooWide * bar.Interval.Low
+            || (settings.Budget is null && design.Plan!.Spread != Spread.Founders)
+        )
+        {
+            yield break;
+        }
+
+        var factor = Math.Max(2, Math.Ceiling(bar.RelativeError * bar.RelativeError / UsefulVariance));
+        var (fixedSteps, apart) = (design.Pilot.ModelSteps + design.CheckSteps, bar.Interval.High / bar.Interval.Low);
+        var needed = fixedSteps + (factor * Math.Max(Stopping.Steps - fixedSteps, (double)Count * design.Plan!.ExpectedSteps));
+        yield return new Warning(
+            "wide-interval",
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"The interval's ends are {apart:F0} times apart, so it gives little more than an order of magnitude. A budget of "
+                    + $"about {needed:F0}, or more if few particles reached the event, would bring that down to 3. "
+                    + $"Raise it with resume --budget."
             )
-        : null;
+        );
+    }
 }

@@ -1,4 +1,5 @@
 using Tailsplit.Kernels;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 

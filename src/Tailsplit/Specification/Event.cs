@@ -70,6 +70,9 @@ internal sealed record Event(EventKind Kind, Term Target, Measure? Measure, Ques
 
     public int? HorizonSteps { get; init; }
 
+    /// <summary>The length of time over which the variables are averaged before the target is tested on them.</summary>
+    public double? Window { get; init; }
+
     public ImportanceKind ImportanceKind { get; init; }
 
     /// <summary>The user's importance, and its text.</summary>
@@ -87,6 +90,12 @@ internal sealed record Event(EventKind Kind, Term Target, Measure? Measure, Ques
 
     /// <summary>Whether the target is tested on the measure's mean up to the horizon.</summary>
     public bool IsAveraged => Kind == EventKind.TimeAverage;
+
+    /// <summary>The state variables, or outputs, that the target uses.</summary>
+    public Term[] TargetVariables => [.. Target.Parts().Where(part => part.Fn == Fn.State).DistinctBy(leaf => leaf.Offset)];
+
+    /// <summary>Whether the score is the target's own, and so is read from the same trailing means.</summary>
+    public bool ScoresWindow(string? learned) => Window is not null && learned is null && Importance is null;
 
     /// <summary>This event with its target at another value of the turned measure.</summary>
     public Event At(double threshold)

@@ -7,16 +7,18 @@ namespace Tailsplit.Specification;
 /// <param name="scope">The problem's names.</param>
 /// <param name="timing">Null for a static problem.</param>
 /// <param name="named">The <c>[let]</c> table.</param>
-internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
+/// <param name="hasOwnRows">Whether the model may give several rows of outputs for one step.</param>
+internal sealed class EventReader(Scope scope, Timing? timing, Table? named, bool hasOwnRows)
 {
     private const int MostObserved = 1_000;
+    private const int MostWindowNumbers = 100_000;
 
     public static IEnumerable<string> ElementNames(string name, int size) =>
         size == 0 ? [name] : Enumerable.Range(1, size).Select(index => FormattableString.Invariant($"{name}[{index}]"));
 
     public Event Read(Table table, ProblemSource source)
     {
-        table.Allow("[event]", "target", "kind", "stop", "horizon", "importance", "recurrence");
+        table.Allow("[event]", "target", "kind", "stop", "horizon", "window", "importance", "recurrence");
         var word = timing is null ? "static" : table["kind"]?.AsWord("kind", ["hit", "steady-state", "time-average"]) ?? "hit";
         var kind =
             timing is null ? EventKind.Static
@@ -67,6 +69,7 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
             HorizonSteps = steps,
             Recurrence = table["recurrence"] is { } recurrence ? Condition(recurrence, "recurrence") : null,
         };
+        found = table["window"] is { } window ? WithWindow(found, window) : found;
         found = source.Threshold is { } threshold ? found.At(measure!.Sign * threshold) : found;
         return WithImportance(found, source.Importance is { } flag ? TextEntry.From("--importance", flag) : table["importance"]);
     }
@@ -93,10 +96,10 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
     {
         string[] unused = kind switch
         {
-            EventKind.Static => ["kind", "stop", "horizon", "recurrence"],
+            EventKind.Static => ["kind", "stop", "horizon", "window", "recurrence"],
             EventKind.Hit => ["recurrence"],
-            EventKind.SteadyState => ["stop", "horizon"],
-            _ => ["stop", "recurrence"],
+            EventKind.SteadyState => ["stop", "horizon", "window"],
+            _ => ["stop", "window", "recurrence"],
         };
         if (unused.Select(table.Find).FirstOrDefault(member => member is not null) is { } ignored)
         {
@@ -113,6 +116,25 @@ internal sealed class EventReader(Scope scope, Timing? timing, Table? named)
         formula.Syntax.Ungrouped is NameSyntax name && named?.Members.GetValueOrDefault(name.Name)?.Value is TextEntry text
             ? WrittenOut(text.Formula)
             : formula;
+
+    private Event WithWindow(Event found, Entry entry)
+    {
+        var longest = found.Question.Horizon ?? double.MaxValue;
+        var length = entry.Number(
+            scope,
+            "window",
+            value => value > 0 && value <= longest * (1 + 1e-9),
+            "above 0 and no longer than the horizon"
+        );
+        var steps = hasOwnRows ? length / timing!.Dt : timing!.StepsOf(entry, scope, "window");
+        return steps * found.TargetVariables.Sum(leaf => leaf.Length) > MostWindowNumbers
+            ? throw entry.Place.Error("the window holds more than the limit of 100,000 numbers: its steps times the target's variables.")
+            : found with
+            {
+                Window = length,
+                Question = found.Question with { Window = length },
+            };
+    }
 
     private Event WithImportance(Event found, Entry? entry) =>
         entry?.AsText("importance").Trim().ToLowerInvariant() switch

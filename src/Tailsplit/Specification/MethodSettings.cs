@@ -1,3 +1,5 @@
+using Tailsplit.Numerics;
+
 namespace Tailsplit;
 
 /// <summary>The <c>[method]</c> table. Whatever is null is chosen by the pilot.</summary>
@@ -8,7 +10,7 @@ public sealed record MethodSettings
 
     /// <summary>
     /// <c>auto</c>, <c>qms</c>, <c>subset</c>, <c>ams</c>, <c>fixed-effort</c>, <c>fixed-splitting</c>, <c>fixed-successes</c>, <c>rms</c>,
-    /// <c>cloning</c> or <c>crude</c>.
+    /// <c>cloning</c>, <c>ensemble</c> or <c>crude</c>.
     /// </summary>
     public string? Name { get; init; }
 
@@ -17,6 +19,11 @@ public sealed record MethodSettings
 
     /// <summary>An exact count, in place of <see cref="RelativeError"/>.</summary>
     public int? Replicates { get; init; }
+
+    /// <summary>
+    /// The most model steps that the campaign may take, pilot and burn-in included. It cannot go with <see cref="Replicates"/>.
+    /// </summary>
+    public long? Budget { get; init; }
 
     /// <summary>The size of one replicate's population.</summary>
     public int? Particles { get; init; }
@@ -56,7 +63,8 @@ public sealed record MethodSettings
         {
             Name = others.Name ?? Name,
             RelativeError = stopping.RelativeError,
-            Replicates = stopping.Replicates,
+            Replicates = others.Budget is null ? stopping.Replicates : others.Replicates,
+            Budget = others.Budget ?? Budget,
             Particles = others.Particles ?? Particles,
             Survival = others.Survival ?? Survival,
             Levels = others.Levels ?? Levels,

@@ -41,6 +41,9 @@ internal sealed record ProgramSpec(string Directory, IReadOnlyList<(string Text,
     /// <summary>Patterns for the files that are the state; without any, all are.</summary>
     public IReadOnlyList<string> Keep { get; init; } = [];
 
+    /// <summary>Patterns for the files that a call writes for later study. They are no part of the state.</summary>
+    public IReadOnlyList<string> History { get; init; } = [];
+
     public TimeSpan? Timeout { get; init; }
 
     public int Retries { get; init; }

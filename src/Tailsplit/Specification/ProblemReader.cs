@@ -45,8 +45,15 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
                 .Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope))
                 .OrderBy(state => state.Offset)
                 .ToList();
-        var events = new EventReader(scope, timing, Section("let"));
+        var events = new EventReader(scope, timing, Section("let"), model is ProgramSpec);
         var found = events.Read(Section("event") ?? throw root.Place.Error("the problem needs an [event] table with a target."), source);
+        if (found.HasCycles && Section("model")?.Find("history") is { } history)
+        {
+            throw history.Place.Error(
+                "a steady state has no final members whose history could be kept. Ask for a 'hit' or a 'time-average'."
+            );
+        }
+
         var observed = events.ReadObserved(Section("observe"));
         foreach (var member in Members("let").Where(member => !scope.IsResolved(member.Key)))
         {

@@ -41,6 +41,9 @@ internal sealed record ProblemSpec(ProblemSource Source, Scope Scope, Event Even
             ? [.. Randoms.SelectMany(random => EventReader.ElementNames(random.Name, random.Size))]
             : [.. States.SelectMany(state => EventReader.ElementNames(state.Name, state.Size))];
 
+    /// <summary>False if the outputs at the start are not known until the model has run.</summary>
+    public bool KnowsStart => Model is not ProgramSpec;
+
     /// <summary>Whether paths begin in the steady state, as return periods need.</summary>
     public bool StartsStationary =>
         Timing.BurnInSteps > 0 || Model?.StartsStationary == true || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));

@@ -13,7 +13,7 @@ internal static partial class ProgramReader
 
     public static ProgramSpec Read(Table table, ProblemSource source, Scope scope)
     {
-        table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "timeout", "retries");
+        table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "history", "timeout", "retries");
         var command =
             table["command"] as ListEntry
             ?? throw table["command"]!.Place.Error(
@@ -26,7 +26,8 @@ internal static partial class ProgramReader
         )
         {
             Starts = [.. Items(table["start"], "start").Select(start => (ModelReader.PathOf(start, "start", source), start.Place))],
-            Keep = [.. Items(table["keep"], "keep").Select(Pattern)],
+            Keep = [.. Items(table["keep"], "keep").Select(entry => Pattern(entry, "keep"))],
+            History = [.. Items(table["history"], "history").Select(entry => Pattern(entry, "history"))],
             Timeout = table["timeout"] is { } timeout ? Duration(timeout, scope) : null,
             Retries = table["retries"]?.Whole(scope, "retries", 0, 1_000) ?? UsualRetries,
         };
@@ -55,14 +56,14 @@ internal static partial class ProgramReader
         return text.Contains('\0') ? throw entry.Place.Error("an argument cannot hold a null character.") : (text, entry.Place);
     }
 
-    private static string Pattern(Entry entry)
+    private static string Pattern(Entry entry, string key)
     {
-        var pattern = entry.AsText("a pattern of 'keep'").Trim().TrimEnd('/');
+        var pattern = entry.AsText($"a pattern of '{key}'").Trim().TrimEnd('/');
         pattern = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
         return
             pattern.Length == 0 || Path.IsPathRooted(pattern) || pattern.Split('/').Contains("..") || pattern.AsSpan().ContainsAny("[]{}")
             ? throw entry.Place.Error(
-                "a pattern of 'keep' names files within a call's folder, with * and ? as its only wildcards, such as \"restart*\"."
+                $"a pattern of '{key}' names files within a call's folder, with * and ? as its only wildcards, such as \"restart*\"."
             )
             : pattern;
     }

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Tailsplit.Specification;
+
 namespace Tailsplit;
 
 /// <summary>The question that a result answers, in the problem file's words.</summary>
@@ -16,4 +19,9 @@ public sealed record Question(
     string? Measure,
     string? Comparison,
     double? Threshold
-);
+)
+{
+    /// <summary>The length of time of the trailing means on which the target is tested.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Window { get; init; }
+}

@@ -12,13 +12,14 @@ internal static class SettingsReader
     public const int MostLevels = 10_000;
 
     public static IReadOnlyList<string> Methods { get; } =
-    ["auto", "qms", "subset", "ams", "fixed-effort", "fixed-splitting", "fixed-successes", "rms", "cloning", "crude"];
+    ["auto", "qms", "subset", "ams", "fixed-effort", "fixed-splitting", "fixed-successes", "rms", "cloning", "ensemble", "crude"];
 
     public static IReadOnlyList<string> Keys { get; } =
     [
         "name",
         "relative_error",
         "replicates",
+        "budget",
         "particles",
         "survival",
         "levels",
@@ -60,6 +61,14 @@ internal static class SettingsReader
             RelativeError = table["relative_error"]
                 ?.Number(scope, "relative_error", value => value is >= 1e-5 and < 1, "from 0.00001 to below 1 (0.02 means 2%)"),
             Replicates = table["replicates"]?.Whole(scope, "replicates", 1, MostReplicates),
+            Budget = (long?)
+                table["budget"]
+                    ?.Number(
+                        scope,
+                        "budget",
+                        value => double.IsInteger(value) && value is >= 1 and < 1L << 53,
+                        "a whole number from 1 to below 2^53"
+                    ),
             Particles = table["particles"]?.Whole(scope, "particles", 2, MostParticles),
             Survival = table["survival"]?.Number(scope, "survival", value => value is > 0 and < 1, "between 0 and 1"),
             Levels = Rising(table["levels"], scope, "levels", double.IsFinite, "finite"),
@@ -91,6 +100,7 @@ internal static class SettingsReader
             settings.Name,
             settings.RelativeError,
             settings.Replicates,
+            settings.Budget,
             settings.Particles,
             settings.Survival,
             settings.Levels,

@@ -26,14 +26,13 @@ internal sealed record Timing(double Dt = 1, int Substeps = 1, int BurnInSteps =
         return new Timing(dt, table?["substeps"]?.Whole(scope, "substeps", 1, 1_000_000) ?? 1, (int)Math.Ceiling((burnIn / dt) - 1e-9));
     }
 
-    public int StepsOf(Entry horizon, Scope scope)
+    public int StepsOf(Entry horizon, Scope scope, string what = "horizon")
     {
-        var steps =
-            horizon.Number(scope, "horizon", value => value > 0 && value / Dt <= MostSteps, "above 0 and at most a billion steps") / Dt;
+        var steps = horizon.Number(scope, what, value => value > 0 && value / Dt <= MostSteps, "above 0 and at most a billion steps") / Dt;
         return Math.Abs(steps - Math.Round(steps)) <= Math.Min(1e-9 * steps, 1e-3)
             ? (int)Math.Round(steps)
             : throw horizon.Place.Error(
-                $"the horizon must be a whole number of steps, but it is {Place.Number(steps)} steps of dt = {Place.Number(Dt)}."
+                $"the {what} must be a whole number of steps, but it is {Place.Number(steps)} steps of dt = {Place.Number(Dt)}."
             );
     }
 }

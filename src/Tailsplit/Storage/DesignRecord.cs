@@ -1,5 +1,9 @@
 using System.Text.Json.Serialization;
+using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Estimation;
+using Tailsplit.Methods.Tuning.Advising;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Storage;
 
@@ -11,7 +15,8 @@ internal sealed record DesignRecord(
     string? Message,
     WarningRecord[] Warnings,
     string? Forecast,
-    int ExpectedReplicates
+    int ExpectedReplicates,
+    long CheckSteps = 0
 )
 {
     public static DesignRecord Of(Design design) =>
@@ -22,7 +27,8 @@ internal sealed record DesignRecord(
             design.Message,
             [.. design.Warnings.Select(warning => new WarningRecord(warning.Code, warning.Message))],
             design.Forecast,
-            design.ExpectedReplicates
+            design.ExpectedReplicates,
+            design.CheckSteps
         );
 
     public Design Load() =>
@@ -32,6 +38,7 @@ internal sealed record DesignRecord(
             Warnings = [.. Warnings.Select(warning => new Warning(warning.Code, warning.Message))],
             Forecast = Forecast,
             ExpectedReplicates = ExpectedReplicates,
+            CheckSteps = CheckSteps,
         };
 }
 

@@ -1,4 +1,7 @@
 using Tailsplit.Engine;
+using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Storage;
 
@@ -14,7 +17,11 @@ internal sealed record OutcomeRecord(
     double Founders,
     double HighestMeasure,
     IReadOnlyDictionary<string, double[]>? Notes,
-    byte[][] Blocks
+    byte[][] Blocks,
+    double[]? CurveConcentration = null,
+    TailRecord? Tail = null,
+    MemberRecord[]? Members = null,
+    WarningRecord[]? Warnings = null
 )
 {
     public static OutcomeRecord Of(Outcome outcome) =>
@@ -29,7 +36,11 @@ internal sealed record OutcomeRecord(
             outcome.Founders,
             outcome.HighestMeasure,
             outcome.Notes,
-            outcome.Blocks
+            outcome.Blocks,
+            outcome.CurveConcentration,
+            outcome.Tail is { } tail ? new(tail.Rows, tail.Founders) : null,
+            Array.ConvertAll(outcome.Members, MemberRecord.Of),
+            [.. outcome.Warnings.Select(warning => new WarningRecord(warning.Code, warning.Message))]
         );
 
     public Outcome Load() =>
@@ -46,7 +57,30 @@ internal sealed record OutcomeRecord(
             HighestMeasure = HighestMeasure,
             Notes = Notes,
             Blocks = Blocks,
+            CurveConcentration = CurveConcentration,
+            Tail = Tail is null ? null : new(Tail.Rows, Tail.Founders),
+            Members = Array.ConvertAll(Members ?? [], member => member.Load()),
+            Warnings = [.. (Warnings ?? []).Select(warning => new Warning(warning.Code, warning.Message))],
         };
+}
+
+internal sealed record TailRecord(double[] Rows, int Founders);
+
+internal sealed record MemberRecord(
+    double Weight,
+    bool InEvent,
+    double[] Times,
+    double[] Measure,
+    double[] CallTimes,
+    double[] Ancestors,
+    string[]? Folders,
+    double RowSpacing
+)
+{
+    public static MemberRecord Of(MemberPath path) =>
+        new(path.Weight, path.InEvent, path.Times, path.Measure, path.CallTimes, path.Ancestors, path.Folders, path.RowSpacing);
+
+    public MemberPath Load() => new(Weight, InEvent, Times, Measure, CallTimes, Ancestors, Folders, RowSpacing);
 }
 
 internal sealed record PassageRecord(double At, double Survival, double LogProbability, long Count, long Steps, double MeanWeight)

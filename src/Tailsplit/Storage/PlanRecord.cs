@@ -1,6 +1,8 @@
 using System.Text.Json.Serialization;
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Estimation;
+using Tailsplit.Methods.Ensemble;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Cloning;
 using Tailsplit.Methods.Splitting.Crude;
@@ -22,6 +24,7 @@ namespace Tailsplit.Storage;
 [JsonDerivedType(typeof(RouletteRecord), "roulette")]
 [JsonDerivedType(typeof(RmsRecord), "rms")]
 [JsonDerivedType(typeof(CloningRecord), "cloning")]
+[JsonDerivedType(typeof(EnsembleRecord), "ensemble")]
 internal abstract record PlanRecord
 {
     /// <summary>For whoever reads the file; the record's type says the same.</summary>
@@ -103,6 +106,16 @@ internal abstract record PlanRecord
                 Code(plan.Resampling),
                 plan.KeepsParticles
             ),
+            EnsemblePlan { Question: var asked } plan => new EnsembleRecord(
+                asked.Horizon,
+                asked.Dt,
+                asked.Threshold,
+                asked.Sign,
+                asked.TallyColumn,
+                asked.Probability,
+                plan.Intervals,
+                plan.Columns
+            ),
             _ => throw new ArgumentOutOfRangeException(nameof(stored), $"{stored.GetType().Name} has no stored form."),
         };
 
@@ -157,6 +170,14 @@ internal abstract record PlanRecord
             {
                 Particles = Particles,
             },
+            EnsembleRecord plan => new EnsemblePlan(
+                new(plan.Horizon, plan.Dt, plan.Threshold, plan.Sign, plan.TallyColumn, plan.Probability),
+                plan.Intervals,
+                plan.Columns
+            )
+            {
+                Particles = Particles,
+            },
             _ => throw new InvalidOperationException($"{GetType().Name} has no plan."),
         };
 }
@@ -189,6 +210,17 @@ internal sealed record RmsRecord(
 
 internal sealed record CloningRecord(double Strength, int Intervals, int Horizon, double Dt, int Resampling, bool KeepsParticles)
     : PlanRecord;
+
+internal sealed record EnsembleRecord(
+    int Horizon,
+    double Dt,
+    double? Threshold,
+    int Sign,
+    int? TallyColumn,
+    double? Probability,
+    int Intervals,
+    int[] Columns
+) : PlanRecord;
 
 internal sealed record ScoringRecord(string? Importance, bool Monotone, int Subset, double? Threshold);
 

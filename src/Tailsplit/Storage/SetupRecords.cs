@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Storage;
@@ -55,7 +56,8 @@ internal sealed record SettingsRecord(
     int? Successes,
     int? Pilot,
     int? Resampling,
-    long? Seed
+    long? Seed,
+    long? Budget = null
 )
 {
     public static SettingsRecord Of(MethodSettings settings) =>
@@ -71,7 +73,8 @@ internal sealed record SettingsRecord(
             settings.Successes,
             settings.Pilot is { } pilot ? Codes.PilotCurves.CodeOf(pilot) : null,
             settings.Resampling is { } resampling ? Codes.Resamplings.CodeOf(resampling) : null,
-            settings.Seed
+            settings.Seed,
+            settings.Budget
         );
 
     public MethodSettings Load() =>
@@ -89,5 +92,6 @@ internal sealed record SettingsRecord(
             Pilot = Pilot is { } pilot ? Codes.PilotCurves.Decode(pilot) : null,
             Resampling = Resampling is { } resampling ? Codes.Resamplings.Decode(resampling) : null,
             Seed = Seed,
+            Budget = Budget,
         };
 }

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Tailsplit.Composition;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Benchmarks;
 

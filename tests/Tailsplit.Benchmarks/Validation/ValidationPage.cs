@@ -1,4 +1,7 @@
 using System.Text.RegularExpressions;
+using Tailsplit.Models.Program;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Benchmarks;
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Tailsplit.Composition;
+using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Cloning;
 

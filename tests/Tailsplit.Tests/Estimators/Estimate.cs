@@ -1,4 +1,6 @@
 using Tailsplit.Composition;
+using Tailsplit.Models.Program;
+using Tailsplit.Storage;
 
 namespace Tailsplit.Tests.Estimators;
 

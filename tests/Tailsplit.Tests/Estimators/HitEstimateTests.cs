@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Tests.Estimators;
 

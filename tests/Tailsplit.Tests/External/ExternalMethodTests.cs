@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using Tailsplit.Formulas;
 using Tailsplit.Models.Program;
 
 namespace Tailsplit.Tests.External;

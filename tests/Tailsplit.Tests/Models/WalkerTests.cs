@@ -1,5 +1,6 @@
 using Tailsplit.Composition;
 using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Models;

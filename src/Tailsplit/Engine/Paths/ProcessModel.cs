@@ -61,6 +61,8 @@ internal sealed class ProcessModel(ProblemSpec problem, IPropagator propagator) 
                 return Walk(new FinishCycleRoute(finish, propagator.Limit, key));
             case Tilt tilt:
                 return Walk(new TiltRoute(tilt, problem, key));
+            case RunInterval interval:
+                return Walk(new IntervalRoute(interval, problem.Event, key));
             default:
                 throw new ArgumentOutOfRangeException(nameof(goal));
         }

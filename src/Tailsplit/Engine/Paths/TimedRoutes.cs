@@ -32,6 +32,19 @@ internal readonly struct TiltRoute(Tilt goal, ProblemSpec problem, StreamKey key
 
     public StopRule Rule => new(Watch.Passing, double.PositiveInfinity, goal.Recurrence);
 
+    /// <summary>A path that is being averaged stops early only for a fault.</summary>
+    public static void CheckSum<TPath>(TPath path, int until)
+        where TPath : struct, IPath
+    {
+        if (!double.IsFinite(path.Tally) || path.Step < until)
+        {
+            path.Judge();
+            throw new SimulationException(
+                $"{(double.IsNaN(path.Score) ? "the importance is NaN" : "the time average overflowed")} {path.Where}."
+            );
+        }
+    }
+
     public int? Depart<TPath>(ref Particle particle, TPath path)
         where TPath : struct, IPath
     {
@@ -43,13 +56,7 @@ internal readonly struct TiltRoute(Tilt goal, ProblemSpec problem, StreamKey key
         where TPath : struct, IPath
     {
         var (measure, before, sum) = (problem.Event.Measure!, path.StoredTally, path.Tally);
-        if (!double.IsFinite(sum) || path.Step < goal.Until)
-        {
-            path.Judge();
-            throw new SimulationException(
-                $"{(double.IsNaN(path.Score) ? "the importance is NaN" : "the time average overflowed")} {path.Where}."
-            );
-        }
+        CheckSum(path, goal.Until);
 
         // Centring on the threshold keeps the weights near 1, and cancels when the tilt is undone.
         var last = goal.Until == problem.Event.HorizonSteps;
@@ -61,5 +68,38 @@ internal readonly struct TiltRoute(Tilt goal, ProblemSpec problem, StreamKey key
         particle.Weight *= Portable.Exp(Math.Min(goal.Strength * problem.Timing.Dt * excess, LargestLogWeight));
         (particle.Best, particle.Reach) = (0, last ? mean : double.NaN);
         return true;
+    }
+}
+
+/// <summary>See <see cref="RunInterval"/>.</summary>
+internal readonly struct IntervalRoute(RunInterval goal, Event question, StreamKey key) : IRoute
+{
+    public StopRule Rule => new(question.IsAveraged ? Watch.Passing : Watch.Stopping, double.PositiveInfinity, goal.Recurrence);
+
+    public int? Depart<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        (particle.Key, particle.Peak) = (key.Child(path.Index).Value, double.NegativeInfinity);
+        return particle.Is(Marks.Hit | Marks.Ended) ? null : goal.Until;
+    }
+
+    public bool Attend<TPath>(ref Particle particle, TPath path)
+        where TPath : struct, IPath
+    {
+        path.Store(ref particle, question.IsAveraged ? JudgeAverage(path) : path.Judge());
+        (particle.Best, particle.Reach) = (Known(path.Score), Known(path.Measure));
+        return true;
+    }
+
+    /// <summary>Where a path is over, the score need not be a number, and that must not drop its particle.</summary>
+    private static double Known(double value) => double.IsNaN(value) ? double.NegativeInfinity : value;
+
+    private Marks JudgeAverage<TPath>(TPath path)
+        where TPath : struct, IPath
+    {
+        TiltRoute.CheckSum(path, goal.Until);
+        return goal.Until < question.HorizonSteps ? Marks.None
+            : question.Measure!.IsPassedBy(path.Tally / goal.Until) ? Marks.Hit
+            : Marks.Ended;
     }
 }

@@ -1,6 +1,7 @@
 using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Tuning;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Splitting;
 
@@ -20,7 +21,9 @@ internal static class Roulette
 
     /// <summary>Each stage's floors, for each depth that is worth trying.</summary>
     public static double[][][] Candidates(PilotContext pilot, LevelCurve curve, double[] levels) =>
-        levels.Length < FewestLevels || pilot.RelativeError > RoughestError
+        levels.Length < FewestLevels
+        || (pilot.Settings.Budget is not null && !pilot.Budget.AffordsRefinement)
+        || pilot.RelativeError > RoughestError
             ? []
             : Array.ConvertAll(Depths, depth => curve.Floors(levels, depth));
 

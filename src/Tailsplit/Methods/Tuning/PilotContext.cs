@@ -1,17 +1,21 @@
+using System.Globalization;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;
 
 /// <summary>What every method's pilot works with: the problem, the settings, trial runs, and the bill for them.</summary>
-internal sealed class PilotContext(ProblemSpec problem, MethodSettings settings, Budget budget, ITrials trials)
+internal sealed class PilotContext(ProblemSpec problem, MethodSettings settings, Budget budget, Allowance allowance, ITrials trials)
 {
     public ProblemSpec Problem => problem;
 
     public MethodSettings Settings => settings;
 
     public Budget Budget => budget;
+
+    public Allowance Allowance => allowance;
 
     public ITrials Trials => trials;
 
@@ -26,9 +30,18 @@ internal sealed class PilotContext(ProblemSpec problem, MethodSettings settings,
 
     public long Steps { get; private set; }
 
+    /// <summary>The particles that the whole run will have: enough for the precision, and no more than the budget buys.</summary>
+    /// <param name="variance">Particles x squared relative error.</param>
+    /// <param name="stepsPerParticle">The cost of each.</param>
+    public double ParticlesInAll(double variance, double stepsPerParticle) =>
+        Math.Min(
+            settings is { Budget: not null, RelativeError: null } ? double.PositiveInfinity : variance / (RelativeError * RelativeError),
+            allowance.Left / Math.Max(1, stepsPerParticle)
+        );
+
     /// <summary>Another pilot, with its own bill and findings, for this problem or a variant of it.</summary>
     public PilotContext Fork(ProblemSpec? variant = null, ITrials? through = null) =>
-        new(variant ?? problem, settings, budget, through ?? trials);
+        new(variant ?? problem, settings, budget, allowance, through ?? trials);
 
     public async Task<Outcome[]> RunAsync(IEnumerable<Plan> plans)
     {
@@ -39,12 +52,29 @@ internal sealed class PilotContext(ProblemSpec problem, MethodSettings settings,
 
     public async Task<Outcome> RunAsync(Plan plan) => (await RunAsync([plan]))[0];
 
-    public Design Conclude(Plan plan, int expectedReplicates) =>
-        new(plan with { Scoring = Scoring }, plan.Method, Findings.Summary(Steps))
+    public Design Conclude(Plan plan, int expectedReplicates)
+    {
+        if (plan.ExpectedSteps > allowance.Left)
+        {
+            return GiveUp(
+                plan.Method,
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"One replicate of {plan.Particles:N0} particles would take about {plan.ExpectedSteps:N0} {budget.Unit}, "
+                        + $"and the pilot left {Math.Max(0, allowance.Left):N0}. Run again with a larger budget, or fewer particles."
+                )
+            );
+        }
+
+        var affordable = Math.Min(Math.Floor(allowance.Left / Math.Max(1, plan.ExpectedSteps)), PopulationSizer.MostExpectedReplicates);
+        return new(plan with { Scoring = Scoring }, plan.Method, Findings.Summary(Steps))
         {
             Warnings = [.. Findings.Warnings],
-            ExpectedReplicates = expectedReplicates,
+            ExpectedReplicates = (int)(
+                settings is { Budget: not null, RelativeError: null } ? affordable : Math.Min(expectedReplicates, affordable)
+            ),
         };
+    }
 
     public Design GiveUp(string method, string message) =>
         new(null, method, Findings.Summary(Steps)) { Warnings = [.. Findings.Warnings], Message = message };

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
 
@@ -50,6 +51,12 @@ internal static class PopulationSizer
     /// <summary>With fewer, a stage would too often lose them all.</summary>
     private const int FewestParticles = 64;
 
+    /// <summary>A replicate's cost is only a guess until one has run, so none may take more than this part of a budget.</summary>
+    private const int FewestBudgetedReplicates = 4;
+
+    /// <summary>With fewer, splitting is no better than plain Monte Carlo.</summary>
+    private const int FewestAffordable = 8;
+
     /// <param name="pilot">The pilot.</param>
     /// <param name="plan">The plan for a population of any size.</param>
     /// <param name="idealVariance">Particles x squared relative error if the levels were ideal; the real figure is no lower.</param>
@@ -57,26 +64,47 @@ internal static class PopulationSizer
     public static async Task<Design> SizeAsync(PilotContext pilot, Func<int, Plan> plan, double idealVariance, double stepsPerParticle)
     {
         var variance = Math.Max(idealVariance, LeastVariance);
-        if (!pilot.Budget.AffordsRefinement)
+        var size = Within(pilot, Math.Max(SmallestTrial, TrialPerVariance * variance));
+        if (!pilot.Budget.AffordsRefinement || !pilot.Allowance.Affords(size * stepsPerParticle))
         {
             // A trial large enough to measure the variance would cost more than a poor size does.
-            return Conclude(pilot, plan(pilot.Settings.Particles ?? Choose(pilot, 2 * variance)), 2 * variance, stepsPerParticle);
+            return Conclude(
+                pilot,
+                plan(pilot.Settings.Particles ?? Choose(pilot, 2 * variance, stepsPerParticle)),
+                2 * variance,
+                stepsPerParticle
+            );
         }
 
         if (pilot.Settings.Particles is not { } particles)
         {
-            var size = Within(pilot, Math.Max(SmallestTrial, TrialPerVariance * variance));
             Outcome trial;
             for (; ; size = Within(pilot, (double)size * Scouting.Growth))
             {
                 trial = await pilot.RunAsync(plan(size) with { ExpectedSteps = (long)(size * stepsPerParticle) });
                 stepsPerParticle = (double)trial.Steps / size;
+                if (trial.Founders > 0 && trial.GenealogyVariance <= TrustedTrialVariance)
+                {
+                    break;
+                }
+
                 if (
-                    (trial.Founders > 0 && trial.GenealogyVariance <= TrustedTrialVariance)
-                    || trial.Steps > MostTrialSteps
+                    trial.Steps > MostTrialSteps
                     || size == pilot.Budget.MostParticles
+                    || !pilot.Allowance.Affords(Scouting.Growth * trial.Steps)
                 )
                 {
+                    pilot.Findings.Warnings.Add(
+                        new Warning(
+                            "pilot-limit",
+                            string.Create(
+                                CultureInfo.InvariantCulture,
+                                $"The pilot reached the bound on its work at {size:N0} particles, when a few families still "
+                                    + $"carried the estimate, so the truth may lie above the interval. Give a better importance, "
+                                    + $"or a larger budget."
+                            )
+                        )
+                    );
                     break;
                 }
             }
@@ -85,7 +113,7 @@ internal static class PopulationSizer
             var measured =
                 trial.Founders > 0 ? trial.GenealogyVariance / Math.Max(LeastDiversity, 1 - trial.GenealogyVariance) : DiedOutVariance;
             variance = Math.Max(variance, size * measured);
-            particles = Choose(pilot, variance, variance / Math.Max(idealVariance, 1));
+            particles = Choose(pilot, variance, stepsPerParticle, variance / Math.Max(idealVariance, 1));
         }
 
         return Conclude(pilot, plan(particles), variance, stepsPerParticle);
@@ -96,16 +124,24 @@ internal static class PopulationSizer
     /// A variance in <paramref name="excess"/> of the ideal one comes from rare, heavy families, of which the trial has seen only the
     /// lighter. The margin for the rest is set here and not by the stopping rule, which would stop soonest the runs that missed them.
     /// </remarks>
-    public static int Choose(PilotContext pilot, double variance, double excess = 1)
+    public static int Choose(PilotContext pilot, double variance, double stepsPerParticle, double excess = 1)
     {
         var margin = pilot.Budget.AffordsRefinement ? Math.Clamp(excess / 2, 1, LargestMargin) : 1;
-        var all = variance / (pilot.RelativeError * pilot.RelativeError);
+        var all = pilot.ParticlesInAll(variance, stepsPerParticle);
 
         var aimed = Math.Clamp(pilot.Budget.FullWidth, all / AimedReplicates, all / FewestAimedReplicates);
         var efficient = Math.Min(aimed, pilot.Budget.AmpleParticles);
         var unskewed = margin * variance / LargestReplicateVariance;
-        return Within(pilot, Math.Max(Math.Max(efficient, unskewed), FewestParticles));
+        return Affordable(pilot, Within(pilot, Math.Max(Math.Max(efficient, unskewed), FewestParticles)), stepsPerParticle);
     }
+
+    /// <summary>No more than this many particles, and few enough that the budget holds several replicates.</summary>
+    public static int Affordable(PilotContext pilot, int particles, double stepsPerParticle) =>
+        (int)
+            Math.Min(
+                particles,
+                Math.Max(FewestAffordable, pilot.Allowance.Left / Math.Max(1, stepsPerParticle) / FewestBudgetedReplicates)
+            );
 
     public static Design Conclude(PilotContext pilot, Plan plan, double variance, double stepsPerParticle)
     {

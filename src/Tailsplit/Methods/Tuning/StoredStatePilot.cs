@@ -4,6 +4,7 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Recurrent;
+using Tailsplit.Methods.Tuning.Advising;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;
@@ -35,7 +36,9 @@ internal static class StoredStatePilot
         return found.Plan is { } plan
             ? found with
             {
-                Forecast = Forecast(problem, plan, settings.Replicates ?? found.ExpectedReplicates, bytes, found.Pilot.ModelSteps),
+                Forecast =
+                    Forecast(problem, plan, settings.Replicates ?? found.ExpectedReplicates, bytes, found.Pilot.ModelSteps)
+                    + (settings.Budget is null ? " To spend less, give a 'budget', 'replicates' or a larger 'relative_error'." : ""),
             }
             : found;
     }
@@ -58,7 +61,7 @@ internal static class StoredStatePilot
             CultureInfo.InvariantCulture,
             $"The pilot made {spent:N0} calls. The main run, {replicates:N0} x {plan.Particles:N0} particles by {plan.Method}, "
                 + $"will make about {Rounded(each * replicates):N0} calls and need about {Size(disk)} of disk "
-                + $"for states of {Size(bytes)}. To spend less, give 'replicates' or a larger 'relative_error'."
+                + $"for states of {Size(bytes)}."
         );
     }
 

@@ -1,6 +1,7 @@
 using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 

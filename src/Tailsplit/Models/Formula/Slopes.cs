@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;

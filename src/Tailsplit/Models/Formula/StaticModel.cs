@@ -1,6 +1,7 @@
 using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;

@@ -3,6 +3,7 @@ using Tailsplit.Engine;
 using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
@@ -63,6 +64,7 @@ internal sealed class LanePropagator : IPropagator
         {
             var count = walker.LoadBatch(block, first);
             lanes.WasOutside.All.Clear();
+            lanes.Window?.Fill(lanes.Variables);
             lanes.Inspect();
             lanes.Tallies.All.Clear();
             for (var lane = 0; lane < count; lane++)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Tailsplit.Engine;
 using Tailsplit.Engine.Paths;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics.Vectors;
@@ -29,23 +30,26 @@ internal sealed class PathLanes
             : problem.Event.IsAveraged ? 1
             : 0
         );
-        State = frame.Allocate(variables + tallies);
+        var remembered = LaneWindow.LengthFor(problem);
+        State = frame.Allocate(variables + tallies + remembered);
+        Window = problem.Event.Window is null ? null : new LaneWindow(problem, State.Slice(variables + tallies, remembered));
+        var scored = (score, problem.Event.ScoresWindow(scoring.Importance));
         (Variables, Tallies) = (State.Slice(0, variables), State.Slice(variables, tallies));
         (Key, Step, Limit, Floor, WasOutside) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Level, Recurrence, Broken, Counter) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Score, Best, Measure, Peak) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         (Target, Stop, Outside, Moving) = (frame.Allocate(), frame.Allocate(), frame.Allocate(), frame.Allocate());
         observers = Array.ConvertAll(Enum.GetValues<Watch>(), watch => new Kernel(frame, () =>
-            new PathWatch(this, score).Observation(watch)
+            new PathWatch(this, scored).Observation(watch)
         ));
-        (observe, inspect) = (observers[0], new Kernel(frame, () => new PathWatch(this, score).Inspection()));
+        (observe, inspect) = (observers[0], new Kernel(frame, () => new PathWatch(this, scored).Inspection()));
     }
 
     public ProblemSpec Problem { get; }
 
     public Frame Frame { get; }
 
-    /// <summary>A particle's stored row: its variables, then its tallies.</summary>
+    /// <summary>A particle's stored row: its variables, its tallies, and its window.</summary>
     public Rows State { get; }
 
     public Rows Variables { get; }
@@ -54,6 +58,8 @@ internal sealed class PathLanes
     /// Steady state: the steps in the target, then each observed value summed over them. Time average: the measure's sum.
     /// </summary>
     public Rows Tallies { get; }
+
+    public LaneWindow? Window { get; }
 
     public Rows Key { get; }
 

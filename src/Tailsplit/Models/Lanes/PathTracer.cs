@@ -20,6 +20,11 @@ internal static class PathTracer
         void Record()
         {
             lanes.Inspect();
+            if (double.IsNegativeInfinity(lanes.Measure[0]) && problem.Event.Window is not null)
+            {
+                return;
+            }
+
             times.Add(lanes.Step[0] * problem.Timing.Dt);
             values.Add(lanes.Variables.Get(0));
             measures.Add(lanes.Measure[0] * (problem.Event.Measure?.Sign ?? 1));

@@ -1,5 +1,6 @@
 using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
@@ -9,7 +10,7 @@ namespace Tailsplit.Models.Lanes;
 /// <summary>
 /// Writes down the kernels of <see cref="PathLanes"/>. One of them runs after every step, so it does no more than its watch needs.
 /// </summary>
-internal sealed class PathWatch(PathLanes lanes, Term score)
+internal sealed class PathWatch(PathLanes lanes, (Term Term, bool OfWindow) score)
 {
     /// <summary>Infinity is kept for the target, so no formula may score it.</summary>
     private const double LargestScore = 1e308;
@@ -19,7 +20,7 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
 
     public IEnumerable<LaneOperation> Inspection()
     {
-        var reading = ReadEvent(lanes.Step, lanes.Read);
+        var reading = ReadEvent(lanes.Step, lanes.Read, lanes.Window?.Read(lanes.Step));
         var (stop, inside) = ReadEnd(reading);
         yield return LaneOperation.Store(lanes.Score, reading.Score);
         yield return LaneOperation.Store(lanes.Measure, reading.Measure);
@@ -45,7 +46,7 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
             ];
         }
 
-        var reading = ReadEvent(step, variables.Slice);
+        var reading = ReadEvent(step, variables.Slice, lanes.Window?.Read(step, (variables, lanes.Moving, stores)));
         var (lowering, now, measure, target) = reading;
 
         // Unless it is passing, a lane goes on only outside the target, and knowing that shortens the other tests.
@@ -53,7 +54,7 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
 
         // A score between its floor and its level is finite, so a lone variable that is the score needs no test of its own.
         var calm = LaneOperation.Less(
-            variables.Length == 1 && score.Bare.Fn == Fn.State ? step : PlusZeroIfFinite(step, variables),
+            variables.Length == 1 && score.Term.Bare.Fn == Fn.State ? step : PlusZeroIfFinite(step, variables),
             lanes.Limit
         );
         var notEnded =
@@ -105,20 +106,15 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
             ? value + LaneOperation.Reduce(Op.Add, variables - variables, variables.Length)
             : Enumerable.Range(0, variables.Length).Aggregate(value, (sum, element) => LaneOperation.Fma(variables.Slice(element), 0, sum));
 
-    private Reading ReadEvent(LaneOperation step, Func<int, int, LaneOperation> variables)
-    {
-        var lowering = new Lowering(leaf => leaf.Fn == Fn.Time ? step * problem.Timing.Dt : variables(leaf.Offset, leaf.Length));
-        var now = lowering.Value(score);
-        now = score.Bare.Fn == Fn.State ? now : Elementary<LaneOperation>.Clamp(now, -LargestScore, LargestScore);
-        return new Reading(
-            lowering,
-            now,
-            problem.Event.Measure is { } given ? lowering.Value(given.Value) : now,
-            lowering.Test(problem.Event.Target)
+    private EventFormulas ReadEvent(LaneOperation step, Func<int, int, LaneOperation> variables, (Lowering, LaneOperation)? window) =>
+        EventFormulas.Of(
+            problem.Event,
+            score,
+            new Lowering(leaf => leaf.Fn == Fn.Time ? step * problem.Timing.Dt : variables(leaf.Offset, leaf.Length)),
+            window
         );
-    }
 
-    private (Truth Stop, Truth Inside) ReadEnd(Reading reading)
+    private (Truth Stop, Truth Inside) ReadEnd(EventFormulas reading)
     {
         var ((lowering, now, _, target), question) = (reading, problem.Event);
         if (!cycles)
@@ -131,6 +127,4 @@ internal sealed class PathWatch(PathLanes lanes, Term score)
             : Truth.Of(StopRule.Inside<LaneOperation>(now, lanes.Recurrence, target.Masks));
         return (Truth.Of(StopRule.Enters<LaneOperation>(inside.Masks, lanes.WasOutside)), inside);
     }
-
-    private sealed record Reading(Lowering Lowering, LaneOperation Score, LaneOperation Measure, Truth Target);
 }

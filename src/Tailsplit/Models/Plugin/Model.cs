@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Models.Plugin;
 
 namespace Tailsplit;

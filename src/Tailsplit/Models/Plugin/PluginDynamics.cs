@@ -1,4 +1,5 @@
 using System.Numerics;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Models.Lanes;
 using Tailsplit.Numerics;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using MessagePack;
 using MessagePack.Resolvers;
+using Tailsplit.Engine;
 
 namespace Tailsplit.Models.Plugin;
 

@@ -1,7 +1,10 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models.Program;
 
@@ -128,6 +131,12 @@ internal interface ICalls : IDisposable
 
     /// <summary>The record of a call that has been made; null if it is lost.</summary>
     CallRecord? Find(StateName name);
+
+    /// <summary>Stands for the content of a state's files; empty if there are none.</summary>
+    string Digest(StateName name) => "";
+
+    /// <summary>Where a call's history lies within the campaign; null if none is kept.</summary>
+    string? HistoryOf(StateName name) => null;
 
     /// <summary>Keeps a path's first and last states for the user, and gives their folder within the campaign, if there is one.</summary>
     string? Archive(IReadOnlyList<CallRecord> path);

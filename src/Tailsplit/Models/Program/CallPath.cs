@@ -53,7 +53,7 @@ internal readonly struct CallPath(Block block, int index, ProgramPath path, int 
     public void Store(ref Particle particle, Marks verdict)
     {
         StoreSample();
-        Stored = new PathPosition(path.Hold()) { Root = Stored.Root };
+        Stored = new PathPosition(path.Hold()) { Root = Stored.Root, Window = path.Window };
         particle.Arrive(path.Step, path.Score, path.Peak, verdict, path.IsOutside);
     }
 

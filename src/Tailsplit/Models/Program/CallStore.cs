@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
@@ -9,7 +10,11 @@ internal sealed class CallStore(ProblemSpec problem, ExternalProgram program, Wo
 {
     public const string RecordName = ".tailsplit-call";
 
+    private readonly HistoryStore? history = HistoryStore.For(program, workspace);
     private readonly ProgramRunner runner = new(problem, program, workspace);
+
+    public static CallRecord? Find(Workspace workspace, StateName name) =>
+        Read(Path.Join(workspace.FolderOf(name), RecordName)) ?? Read(workspace.RecordOf(name));
 
     public CallRecord Make(Call call, CancellationToken cancellation) => Workspace.Guard(workspace.Folder, () =>
         {
@@ -40,10 +45,27 @@ internal sealed class CallStore(ProblemSpec problem, ExternalProgram program, Wo
 
     public void Discard(StateName name) => workspace.Discard(name);
 
-    public CallRecord? Find(StateName name) => Stored(name) ?? Read(workspace.RecordOf(name));
+    public CallRecord? Find(StateName name) => Find(workspace, name);
+
+    public string? HistoryOf(StateName name) => history is null ? null : HistoryStore.PathOf(name);
 
     public string? Archive(IReadOnlyList<CallRecord> path) =>
         workspace.Lasts ? Workspace.Guard(workspace.Folder, () => PathArchive.Write(problem, program, workspace, path)) : null;
+
+    public string Digest(StateName name) =>
+        Stored(name) is null
+            ? ""
+            : string.Concat(
+                StateFiles
+                    .Within(workspace.FolderOf(name))
+                    .Where(file => file is { Path: not RecordName, Info: FileInfo { LinkTarget: null, Length: > 0 } })
+                    .OrderBy(file => file.Path, StringComparer.Ordinal)
+                    .Select(file =>
+                    {
+                        using var stream = File.OpenRead(file.Info.FullName);
+                        return Convert.ToHexString(SHA256.HashData(stream));
+                    })
+            );
 
     public void Dispose() => runner.Dispose();
 
@@ -67,6 +89,7 @@ internal sealed class CallStore(ProblemSpec problem, ExternalProgram program, Wo
         var (folder, rows) = runner.Run(call, fresh => Furnish(call, fresh), cancellation);
         try
         {
+            history?.Collect(call, folder);
             var record = new CallRecord(call, rows, StateFiles.Settle(folder, program.Keeps, workspace.Lasts));
             using (var file = new FileStream(Path.Join(folder, RecordName), FileMode.Create, FileAccess.Write, FileShare.Read, 0))
             {

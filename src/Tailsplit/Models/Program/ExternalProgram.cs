@@ -37,27 +37,12 @@ internal sealed class ExternalProgram(ProgramSpec spec)
     public IReadOnlyList<string> Command => field ??= [.. spec.Command.Select((argument, index) => Locate(argument.Text, index))];
 
     /// <summary>
-    /// Whether a file, by its path within a call's folder, belongs to the state. A pattern may name the file or a folder above it.
+    /// Whether a file, by its path within a call's folder, belongs to the state. Without 'keep', all but the history does.
     /// </summary>
-    public bool Keeps(string path)
-    {
-        var parts = path.Split(Path.DirectorySeparatorChar);
-        return path is not (OutputsFile.Name or CallStore.RecordName)
-            && (
-                spec.Keep.Count == 0
-                || spec.Keep.Any(pattern =>
-                    parts
-                        .Index()
-                        .Any(part =>
-                            FileSystemName.MatchesSimpleExpression(
-                                pattern,
-                                pattern.Contains('/') ? string.Join('/', parts[..(part.Index + 1)]) : part.Item,
-                                ignoreCase: false
-                            )
-                        )
-                )
-            );
-    }
+    public bool Keeps(string path) =>
+        path is not (OutputsFile.Name or CallStore.RecordName) && (spec.Keep.Count == 0 ? !IsHistory(path) : Matches(spec.Keep, path));
+
+    public bool IsHistory(string path) => Matches(spec.History, path);
 
     public void Verify()
     {
@@ -145,5 +130,22 @@ internal sealed class ExternalProgram(ProgramSpec spec)
             && !argument.StartsWith("../", StringComparison.Ordinal)
             && Keeps(Path.GetRelativePath(".", argument));
         return isCode && !isState ? beside : argument;
+    }
+
+    /// <summary>A pattern may name the file or a folder above it.</summary>
+    private static bool Matches(IReadOnlyList<string> patterns, string path)
+    {
+        var parts = path.Split(Path.DirectorySeparatorChar);
+        return patterns.Any(pattern =>
+            parts
+                .Index()
+                .Any(part =>
+                    FileSystemName.MatchesSimpleExpression(
+                        pattern,
+                        pattern.Contains('/') ? string.Join('/', parts[..(part.Index + 1)]) : part.Item,
+                        ignoreCase: false
+                    )
+                )
+        );
     }
 }

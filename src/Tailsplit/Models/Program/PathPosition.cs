@@ -23,7 +23,11 @@ internal readonly record struct Position(StateName Name, ulong History, int Cloc
 }
 
 /// <summary>A particle as it was at one state of its path.</summary>
-internal sealed record PathPoint(Position Position, double[] State, double Score, double Peak, int Step, Marks Marks);
+internal sealed record PathPoint(Position Position, double[] State, double Score, double Peak, int Step, Marks Marks)
+{
+    /// <inheritdoc cref="PathPosition.Window"/>
+    public double[] Window { get; init; } = [];
+}
 
 /// <summary>The payload of an external program's particle: the states that it refers to.</summary>
 /// <param name="Position">Its stored state.</param>
@@ -38,6 +42,9 @@ internal sealed record PathPosition(Position Position)
     /// <summary>Whether the level has passed the stored state, so that nothing will start from it.</summary>
     public bool IsPassed { get; init; }
 
+    /// <summary>What the path's <see cref="TrailingWindow"/> holds at that state.</summary>
+    public double[] Window { get; init; } = [];
+
     public IEnumerable<StateName> Living =>
         Records.Select(record => (StateName?)record.Position.Name).Append(Root).Append(IsPassed ? null : Position.Name).OfType<StateName>();
 
@@ -50,7 +57,7 @@ internal sealed record PathPosition(Position Position)
     public static PathPosition FromBytes(byte[] bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
-        return new PathPosition(Position.Read(reader))
+        var position = new PathPosition(Position.Read(reader))
         {
             IsPassed = reader.ReadBoolean(),
             Root = reader.ReadBoolean() ? StateName.Read(reader) : null,
@@ -60,7 +67,7 @@ internal sealed record PathPosition(Position Position)
                     .Range(0, reader.ReadInt32())
                     .Select(_ => new PathPoint(
                         Position.Read(reader),
-                        MemoryMarshal.Cast<byte, double>(reader.ReadBytes(sizeof(double) * reader.ReadInt32())).ToArray(),
+                        ReadNumbers(reader),
                         reader.ReadDouble(),
                         reader.ReadDouble(),
                         reader.ReadInt32(),
@@ -68,6 +75,15 @@ internal sealed record PathPosition(Position Position)
                     )),
             ],
         };
+
+        // Only a path with a window has more.
+        return reader.BaseStream.Position == bytes.Length
+            ? position
+            : position with
+            {
+                Window = ReadNumbers(reader),
+                Records = [.. position.Records.Select(record => record with { Window = ReadNumbers(reader) })],
+            };
     }
 
     public byte[] ToBytes()
@@ -82,14 +98,28 @@ internal sealed record PathPosition(Position Position)
         foreach (var record in Records)
         {
             record.Position.Write(writer);
-            writer.Write(record.State.Length);
-            writer.Write(MemoryMarshal.AsBytes(record.State.AsSpan()));
+            WriteNumbers(writer, record.State);
             writer.Write(record.Score);
             writer.Write(record.Peak);
             writer.Write(record.Step);
             writer.Write((int)PackedParticle.Encode(record.Marks));
         }
 
+        double[][] windows = [Window, .. Records.Select(record => record.Window)];
+        if (Array.Exists(windows, window => window.Length > 0))
+        {
+            Array.ForEach(windows, window => WriteNumbers(writer, window));
+        }
+
         return stream.ToArray();
+    }
+
+    private static double[] ReadNumbers(BinaryReader reader) =>
+        MemoryMarshal.Cast<byte, double>(reader.ReadBytes(sizeof(double) * reader.ReadInt32())).ToArray();
+
+    private static void WriteNumbers(BinaryWriter writer, double[] numbers)
+    {
+        writer.Write(numbers.Length);
+        writer.Write(MemoryMarshal.AsBytes(numbers.AsSpan()));
     }
 }

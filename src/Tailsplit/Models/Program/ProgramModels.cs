@@ -12,10 +12,14 @@ internal sealed record ProgramModels(ProblemSpec Problem, Workspace? Workspace =
 {
     public ExternalProgram Program { get; } = new((ProgramSpec)Problem.Model!);
 
-    public Budget Budget { get; } = Budget.ForCalls(Problem) with { DiskBytes = LargestState };
+    public Budget Budget { get; } = Budget.ForCalls(Problem) with { DiskBytes = LargestState, CheckSteps = ProgramTrial.MostCalls };
 
     /// <summary>Makes the calls in place of the program itself, as a twin in a benchmark does.</summary>
     public ICalls? Substitute { get; init; }
+
+    public bool StoresPaths => true;
+
+    public Plan Check => new ProgramCheck { Particles = 1 };
 
     public void Verify() => Program.Verify();
 
@@ -28,7 +32,8 @@ internal sealed record ProgramModels(ProblemSpec Problem, Workspace? Workspace =
         );
     }
 
-    public Task<Outcome> RunAsync(Job job, IShardHost host) => new StoredJob(job, Workspace, host).RunAsync();
+    public Task<Outcome> RunAsync(Job job, IShardHost host) =>
+        new StoredJob(job, Workspace, HistoryStore.For(Program, Workspace), host).RunAsync();
 
     private static long LargestState(Block block) =>
         block.Payloads!.Take(block.Count).Max(payload => PathPosition.FromBytes(payload!).Position.Bytes);

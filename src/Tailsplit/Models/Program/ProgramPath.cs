@@ -29,12 +29,14 @@ internal sealed class ProgramPath
     private readonly Event question;
     private readonly int tally;
     private readonly List<PathPoint> records = [];
+    private readonly TrailingWindow? window;
     private bool held = true;
 
-    public ProgramPath(CallStage stage, int slot, in Particle particle, ReadOnlySpan<double> state, Position position)
+    public ProgramPath(CallStage stage, int slot, in Particle particle, ReadOnlySpan<double> state, PathPosition stored)
     {
+        window = TrailingWindow.For(stage.Problem, stored.Window);
         (this.stage, question, tally, Slot) = (stage, stage.Problem.Event, stage.Problem.Columns.Count, slot);
-        (Position, State, Step) = (position, state.ToArray(), particle.Step);
+        (Position, State, Step) = (stored.Position, state.ToArray(), particle.Step);
         (Score, Best, Peak, IsOutside) = (particle.Score, particle.Score, particle.Peak, particle.Is(Marks.Outside));
     }
 
@@ -61,6 +63,8 @@ internal sealed class ProgramPath
     /// <summary>The row that the state shows.</summary>
     public OutputRow Row { get; private set; } = null!;
 
+    public double[] Window => window?.Stored ?? [];
+
     public double Tally => State[tally];
 
     /// <summary>What the last call added to the tally.</summary>
@@ -72,14 +76,15 @@ internal sealed class ProgramPath
     public IReadOnlyList<PathPoint> Records => records;
 
     /// <summary>Makes calls until the stage's rule or the last step stops the path.</summary>
-    public void Run(int lastStep, bool branched, double weight)
+    public void Run(int lastStep, in Particle particle)
     {
+        Peak = Calls == 0 ? particle.Peak : Peak;
         do
         {
-            var (before, rows) = (Tally, Call(branched && Calls == 0));
+            var (before, rows) = (Tally, Call(particle.Is(Marks.Branched) && Calls == 0));
             Read(rows, stage.Rule.Watch != Watch.Nothing, 1);
             LastTally = Tally - before;
-            CountVisits(rows, weight);
+            CountVisits(rows, particle.Weight);
             KeepRecord();
         } while (Step < lastStep && GoesOn());
     }
@@ -137,7 +142,7 @@ internal sealed class ProgramPath
         );
         Leave();
         (held, Position) = (false, new Position(record.Call.Name, record.Digest, from.Clock + 1, record.Bytes));
-        return stage.Reader.Read(record.Rows, ++Step);
+        return stage.Reader.Read(record.Rows, ++Step, Step > 0 ? window : null);
     }
 
     private void KeepRecord()
@@ -147,7 +152,7 @@ internal sealed class ProgramPath
         if (stage.Rule.Watch == Watch.Exploring && books.Score > Best)
         {
             Best = books.Score;
-            records.Add(new PathPoint(Hold(), [.. State], books.Score, Peak, Step, books.Marks));
+            records.Add(new PathPoint(Hold(), [.. State], books.Score, Peak, Step, books.Marks) { Window = Window });
         }
     }
 

@@ -11,10 +11,11 @@ namespace Tailsplit.Models.Program;
 /// <param name="reader">Reads the event from a call's rows.</param>
 /// <param name="calls">Makes the calls.</param>
 /// <param name="threads">The most calls at once.</param>
-internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, ICalls calls, int threads) : IPropagator
+internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, ICalls calls, int threads) : IPropagator, IPathStore
 {
     private readonly int tally = problem.Columns.Count;
     private readonly Lock books = new();
+    private readonly RecordedPaths recorded = new(problem, reader, calls);
     private StageAddress? address;
     private int nextSlot;
 
@@ -26,8 +27,12 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
 
     public bool StopsFreely => true;
 
+    public static ProgramPropagator Of(IModel model) => (ProgramPropagator)((ProcessModel)model).Propagator;
+
     /// <summary>Says where the next command's calls belong. Slots are dealt to the shards in turn.</summary>
     public void Enter(StageAddress place, int shard) => (address, nextSlot) = (place, shard);
+
+    public ProgramTrial Try(CancellationToken cancellation) => ProgramTrial.Run(problem, calls, address!.Job, cancellation);
 
     public void Start(Block block, int step, StreamKey key, CancellationToken cancellation)
     {
@@ -78,7 +83,7 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
             {
                 first.State.CopyTo(block.State(path.Index));
                 particle.Arrive(first.Step, first.Score, first.Peak, first.Marks & ~Marks.Outside, first.Marks.HasFlag(Marks.Outside));
-                path.Stored = new PathPosition(first.Position) { Root = stored.Root };
+                path.Stored = new PathPosition(first.Position) { Root = stored.Root, Window = first.Window };
             }
             else
             {
@@ -99,12 +104,21 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
 
     public EventDraw Describe(Block block, int index)
     {
-        var (state, step) = (block.State(index).ToArray(), block.Particles[index].Step);
-        var time = problem.Event.HasCycles || problem.Event.IsAveraged ? step * problem.Timing.Dt : state[tally];
-        return new EventDraw(time, state[..tally], Path: Retrace(PathPosition.FromBytes(block.Payloads![index]!), step, time));
+        var (position, time) = (PathPosition.FromBytes(block.Payloads![index]!), EndTime(block, index));
+        var path = position.Root is null ? null : recorded.Draw(position, block.Particles[index].Step, time);
+        return new EventDraw(time, block.State(index)[..tally].ToArray(), Path: path);
     }
 
+    public MemberPath? PathOf(Block block, int index) =>
+        recorded.Member(PathPosition.FromBytes(block.Payloads![index]!).Position.Name, block.Particles[index], EndTime(block, index));
+
     public void Dispose() => calls.Dispose();
+
+    /// <summary>A hit happens at its own row, which may lie within the last call.</summary>
+    private double EndTime(Block block, int index) =>
+        block.Particles[index].Is(Marks.Hit) && !problem.Event.HasCycles && !problem.Event.IsAveraged
+            ? block.State(index)[tally]
+            : block.Particles[index].Step * problem.Timing.Dt;
 
     private double Observed(double[] state, int index) =>
         state[tally + 1 + index] / (problem.Event.HasCycles ? state[tally] : 1) is var value && double.IsFinite(value)
@@ -124,7 +138,7 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
                 .Where(index => block.Particles[index].Weight > 0)
                 .Select(index =>
                 {
-                    var position = PathPosition.FromBytes(block.Payloads![index]!).Position;
+                    var position = PathPosition.FromBytes(block.Payloads![index]!);
                     var path = new ProgramPath(
                         stage,
                         nextSlot + (index * address!.Shards),
@@ -148,7 +162,7 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
         var done = false;
         while (!done)
         {
-            path.Path.Run(lastStep, particle.Is(Marks.Branched), particle.Weight);
+            path.Path.Run(lastStep, particle);
             lock (books)
             {
                 done = route.Attend(ref particle, path with { LastStep = lastStep });
@@ -194,35 +208,5 @@ internal sealed class ProgramPropagator(ProblemSpec problem, RowReader reader, I
         Serve();
         helpers.ForEach(helper => helper.Join());
         failure?.Throw();
-    }
-
-    /// <summary>Reads a traced path back from its calls' records, thinned to a size fit for a plot.</summary>
-    private PathDraw? Retrace(PathPosition end, int step, double time)
-    {
-        var path = new List<CallRecord>();
-        for (var name = end.Position.Name; end.Root is { } root && name != root; name = path[^1].Call.Parent)
-        {
-            if (calls.Find(name) is not { } record)
-            {
-                return null;
-            }
-
-            path.Add(record);
-        }
-
-        path.Reverse();
-        var rows = path.SelectMany((record, index) => reader.Read(record.Rows, step - path.Count + index + 1))
-            .Where(row => row.Time <= time)
-            .ToArray();
-        var every = 1 + (rows.Length / PathDraw.MostPoints);
-        var shown = rows.Where((_, index) => (rows.Length - 1 - index) % every == 0).ToArray();
-        return path.Count == 0
-            ? null
-            : new PathDraw(
-                [.. shown.Select(row => row.Time)],
-                [.. shown.Select(row => row.Outputs)],
-                [.. shown.Select(row => row.Measure * (problem.Event.Measure?.Sign ?? 1))],
-                calls.Archive(path)
-            );
     }
 }

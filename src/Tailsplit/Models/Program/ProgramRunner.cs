@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;

@@ -1,5 +1,8 @@
 using System.Security.Cryptography;
+using Tailsplit.Engine;
 using Tailsplit.Numerics;
+using Tailsplit.Numerics.Vectors;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
 
@@ -13,6 +16,9 @@ namespace Tailsplit.Models.Program;
 /// <param name="Warnings">What would spoil a run.</param>
 internal sealed record ProgramTrial(int Calls, double[] FirstRow, int Rows, long Bytes, IReadOnlyList<Warning> Warnings)
 {
+    /// <summary>Three first calls, two second ones, and four more seeds if all of those agree.</summary>
+    public const int MostCalls = 9;
+
     private const string Job = "check";
 
     /// <exception cref="SimulationException">A call failed.</exception>
@@ -22,11 +28,17 @@ internal sealed record ProgramTrial(int Calls, double[] FirstRow, int Rows, long
         using var workspace = Workspace.Open(null, 1);
         using var store = new CallStore(problem, models.Program, workspace);
         workspace.Prepare(Job);
+        return Run(problem, store, Job, cancellation);
+    }
+
+    /// <summary>Makes the calls in a job's folder.</summary>
+    public static ProgramTrial Run(ProblemSpec problem, ICalls store, string job, CancellationToken cancellation)
+    {
         var (calls, clock, start) = (0, -problem.Timing.BurnInSteps, StateName.OfStart(0));
         CallRecord Make(CallRecord? parent, int sibling) =>
             store.Make(
                 new Call(
-                    new StateName(Job, 1, calls++, 1),
+                    new StateName(job, 1, calls++, 1),
                     parent?.Call.Name ?? start,
                     parent?.Digest ?? 0,
                     Call.SeedOf(new StreamKey(1), start, parent is null ? 1 : 2, sibling),
@@ -63,7 +75,7 @@ internal sealed record ProgramTrial(int Calls, double[] FirstRow, int Rows, long
                             "Two seeds gave the same output, so clones would never part. Seed the model from TAILSPLIT_SEED; "
                                 + "if it is deterministic, perturb its state when TAILSPLIT_BRANCHED is 1."
                                 + (
-                                    Digest(workspace, first) == Digest(workspace, other)
+                                    store.Digest(first.Call.Name) == store.Digest(other.Call.Name)
                                         ? ""
                                         : " The states' files did differ, so this is harmless if a perturbation is only too small "
                                             + "to show yet."
@@ -92,17 +104,4 @@ internal sealed record ProgramTrial(int Calls, double[] FirstRow, int Rows, long
             warnings
         );
     }
-
-    private static string Digest(Workspace workspace, CallRecord record) =>
-        string.Concat(
-            StateFiles
-                .Within(workspace.FolderOf(record.Call.Name))
-                .Where(file => file is { Path: not CallStore.RecordName, Info: FileInfo { LinkTarget: null, Length: > 0 } })
-                .OrderBy(file => file.Path, StringComparer.Ordinal)
-                .Select(file =>
-                {
-                    using var stream = File.OpenRead(file.Info.FullName);
-                    return Convert.ToHexString(SHA256.HashData(stream));
-                })
-        );
 }

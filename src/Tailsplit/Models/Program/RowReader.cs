@@ -33,48 +33,43 @@ internal sealed class RowReader
     private readonly double dt;
     private readonly Rows time;
     private readonly Rows outputs;
+    private readonly Rows means;
+    private readonly Rows isFull;
     private readonly Rows results;
     private readonly Kernel kernel;
 
     public RowReader(ProblemSpec problem, Scoring scoring, Frame frame)
     {
-        (dt, time, outputs, results) = (
+        (dt, time, isFull, results) = (
             problem.Timing.Dt,
             frame.Allocate(),
-            frame.Allocate(problem.Columns.Count),
+            frame.Allocate(),
             frame.Allocate(Fixed + problem.Observed.Count)
         );
+        (outputs, means) = (frame.Allocate(problem.Columns.Count), frame.Allocate(problem.Columns.Count));
         kernel = new Kernel(frame, () =>
-        {
-            var (question, lowering) = (
-                problem.Event,
-                new Lowering(leaf => leaf.Fn == Fn.Time ? time : outputs.Slice(leaf.Offset, leaf.Length))
-            );
-            var score = Elementary<LaneOperation>.Clamp(lowering.Value(problem.ScoreOf(scoring.Importance)), -1e308, 1e308);
-            LaneOperation[] values =
-            [
-                lowering.Test(question.Target).AsNumber,
-                (question.Stop ?? question.Recurrence?.Value) is { } stop ? lowering.Test(stop).AsNumber : 0,
-                score,
-                question.Measure is { } measure ? lowering.Value(measure.Value) : score,
-                .. problem.Observed.Select(each => lowering.Value(each.Value)),
-            ];
-            return values.Select((value, index) => LaneOperation.Store(results.Slice(index), value));
-        });
+            Results(problem, scoring).Select((value, index) => LaneOperation.Store(results.Slice(index), value))
+        );
     }
 
     /// <summary>Reads the rows of the call that ends at this step. They are evenly spaced, and the last is at the step itself.</summary>
-    public OutputRow[] Read(double[] values, int step)
+    /// <param name="values">The outputs, row after row.</param>
+    /// <param name="step">The step.</param>
+    /// <param name="window">The path's rows before these, which it takes in. Without it, an event that has a window does not hold.</param>
+    public OutputRow[] Read(double[] values, int step, TrailingWindow? window = null)
     {
-        var rows = new OutputRow[values.Length / outputs.Length];
+        var (rows, mean) = (new OutputRow[values.Length / outputs.Length], new double[outputs.Length]);
         lock (kernel)
         {
             for (var first = 0; first < rows.Length; first += Frame.Lanes)
             {
                 var count = Math.Min(Frame.Lanes, rows.Length - first);
-                outputs.PutRows(values.AsSpan(first * outputs.Length, count * outputs.Length));
                 for (var lane = 0; lane < count; lane++)
                 {
+                    var row = values.AsSpan((first + lane) * outputs.Length, outputs.Length);
+                    isFull[lane] = Scalar.Mask(window?.Add(row, dt / rows.Length, mean) == true).Value;
+                    outputs.Put(lane, row);
+                    means.Put(lane, window is null ? row : mean);
                     time[lane] = (step - 1 + ((first + lane + 1.0) / rows.Length)) * dt;
                 }
 
@@ -88,5 +83,20 @@ internal sealed class RowReader
         }
 
         return rows;
+    }
+
+    private LaneOperation[] Results(ProblemSpec problem, Scoring scoring)
+    {
+        Lowering Of(Rows variables) => new(leaf => leaf.Fn == Fn.Time ? time : variables.Slice(leaf.Offset, leaf.Length));
+        var question = problem.Event;
+        var score = (problem.ScoreOf(scoring.Importance), question.ScoresWindow(scoring.Importance));
+        var (lowering, now, measure, target) = EventFormulas.Of(
+            question,
+            score,
+            Of(outputs),
+            question.Window is null ? null : (Of(means), isFull)
+        );
+        var end = (question.Stop ?? question.Recurrence?.Value) is { } stop ? lowering.Test(stop).AsNumber : 0;
+        return [target.AsNumber, end, now, measure, .. problem.Observed.Select(each => lowering.Value(each.Value))];
     }
 }

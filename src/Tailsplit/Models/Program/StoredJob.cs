@@ -8,7 +8,7 @@ namespace Tailsplit.Models.Program;
 /// Checkpoints hold no particles of such a job. To resume, it is run again from its beginning: the records of its calls answer
 /// for the states that are gone, and it needs files only from where it stopped.
 /// </remarks>
-internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) : IShardHost
+internal sealed class StoredJob(Job job, Workspace? workspace, HistoryStore? history, IShardHost host) : IShardHost
 {
     private readonly string folder = Workspace.NameOf(job.Name);
     private int stage;
@@ -18,7 +18,8 @@ internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) 
         workspace?.Prepare(folder);
         var outcome = await job.RunPlanAsync(this);
 
-        var handed = job.Plan.HandsOn(outcome);
+        history?.Sweep(folder, int.MaxValue, []);
+        var handed = LimitedHost.WasCutShort(outcome) ? null : job.Plan.HandsOn(outcome);
         var chains = handed is { Left: var left } ? Living(left) : [];
         workspace?.Sweep(folder, int.MaxValue, chains);
         foreach (var name in handed?.Replaced is { } earlier ? Living(earlier).Except(chains) : [])
@@ -36,9 +37,11 @@ internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) 
 
     public async Task<ShardReport[]> RunAsync(IReadOnlyList<ShardCommand> commands)
     {
-        if (commands is [CountScores or PickScores or Pull or Summarise, ..])
+        if (commands is [CountScores or PickScores or Pull or Summarise or ListMembers, ..])
         {
-            return await host.RunAsync(commands);
+            var answers = await host.RunAsync(commands);
+            history?.KeepForGood(answers.SelectMany(answer => answer.Members));
+            return answers;
         }
 
         if (stage == 0 && job.Name.IsReplicate)
@@ -48,7 +51,9 @@ internal sealed class StoredJob(Job job, Workspace? workspace, IShardHost host) 
 
         var address = new StageAddress(folder, job.Key, ++stage, commands.Count);
         var reports = await host.RunAsync([.. commands.Select((command, shard) => new StoredCommand(address, shard, command))]);
-        workspace?.Sweep(folder, stage, reports.SelectMany(report => StoredCommand.NamesIn(report.Blocks[^1])).ToHashSet());
+        var living = reports.SelectMany(report => StoredCommand.NamesIn(report.Blocks[^1])).ToHashSet();
+        workspace?.Sweep(folder, stage, living);
+        history?.Sweep(folder, stage, living);
         return [.. reports.Select(report => report with { Blocks = report.Blocks[..^1] })];
     }
 
@@ -77,7 +82,7 @@ internal sealed record StoredCommand(StageAddress StageAddress, int Shard, Shard
 
     public override ShardReport Run(IModel model, Block block, CancellationToken cancellation)
     {
-        ((ProgramPropagator)((ProcessModel)model).Propagator).Enter(StageAddress, Shard);
+        ProgramPropagator.Of(model).Enter(StageAddress, Shard);
         var report = Command.Run(model, block, cancellation);
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);

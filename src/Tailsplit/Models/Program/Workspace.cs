@@ -82,6 +82,21 @@ internal sealed class Workspace : IDisposable
     public static string NameOf(JobName job) =>
         FormattableString.Invariant($"{(job.IsReplicate ? "replicate" : Trial + job.Round)}-{job.Index}");
 
+    /// <summary>The calls of a job that have a folder here.</summary>
+    public static IEnumerable<StateName> StatesIn(string parent, string job)
+    {
+        foreach (var folder in Folders(parent))
+        {
+            if (
+                Array.ConvertAll(folder.Split('-'), part => int.TryParse(part, CultureInfo.InvariantCulture, out var number) ? number : -1)
+                is [>= 0 and var stage, var slot, var move]
+            )
+            {
+                yield return new StateName(job, stage, slot, move);
+            }
+        }
+    }
+
     /// <summary>Turns a fault of the disk into a failure of the run.</summary>
     public static T Guard<T>(string folder, Func<T> work)
     {
@@ -133,22 +148,14 @@ internal sealed class Workspace : IDisposable
     /// </summary>
     public void Sweep(string job, int stage, IReadOnlySet<StateName> living)
     {
-        foreach (var folder in Folders(FolderOf(job)))
+        foreach (var folder in Folders(FolderOf(job)).Where(folder => folder.StartsWith(Running, StringComparison.Ordinal)))
         {
-            if (folder.StartsWith(Running, StringComparison.Ordinal))
-            {
-                StateFiles.Delete(Path.Join(FolderOf(job), folder));
-            }
-            else if (
-                Array.ConvertAll(folder.Split('-'), part => int.TryParse(part, CultureInfo.InvariantCulture, out var number) ? number : -1)
-                    is [>= 0 and var made, var slot, var move]
-                && made <= stage
-                && new StateName(job, made, slot, move) is var name
-                && !living.Contains(name)
-            )
-            {
-                Discard(name);
-            }
+            StateFiles.Delete(Path.Join(FolderOf(job), folder));
+        }
+
+        foreach (var name in StatesIn(FolderOf(job), job).Where(name => name.Stage <= stage && !living.Contains(name)))
+        {
+            Discard(name);
         }
     }
 

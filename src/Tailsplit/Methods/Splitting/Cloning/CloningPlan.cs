@@ -1,4 +1,5 @@
 using Tailsplit.Engine;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Methods.Splitting.Cloning;
 

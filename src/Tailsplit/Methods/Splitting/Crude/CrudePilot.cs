@@ -33,6 +33,9 @@ internal static class CrudePilot
     /// <summary>A replicate that expects fewer independent hits is skewed.</summary>
     private const int HitsPerReplicate = 5;
 
+    /// <summary>Enough paths for a first guess at their length.</summary>
+    private const int CostTrial = 4;
+
     public static async Task<Design> DesignAsync(PilotContext pilot) =>
         await DesignAsync(pilot, pilot.Problem.Event.HasCycles ? await BurnIn.RunAsync(pilot) : null);
 
@@ -60,6 +63,11 @@ internal static class CrudePilot
                     Grid = grid,
                 };
         static double Effort(CrudePlan plan) => (double)plan.Particles * (plan.Chains is null ? plan.Batches : plan.Steps);
+
+        if (pilot.Settings.Budget is not null)
+        {
+            return await SpendAsync(pilot, pool, grid);
+        }
 
         if (given is not null && pool is null)
         {
@@ -98,5 +106,34 @@ internal static class CrudePilot
             },
             (int)Math.Clamp(needed / Effort(plan), Tally.FewestReplicates, PopulationSizer.MostExpectedReplicates)
         );
+    }
+
+    /// <summary>Shares a budget among replicates. Only a path with no horizon needs a trial, to show what it costs.</summary>
+    private static async Task<Design> SpendAsync(PilotContext pilot, ChainPool? pool, CurveGrid? grid)
+    {
+        var (problem, given) = (pilot.Problem, pilot.Settings.Particles);
+        if (pool is not null)
+        {
+            // Before it is watched, a chain runs for up to this many forgetting times.
+            const double Starting = 2.5;
+            var (chains, start) = (given ?? Chains / pilot.Budget.TrialDivisor, Starting * pool.ForgetSteps);
+            var each = Math.Min(pilot.Allowance.Left / PopulationSizer.AimedReplicates, MostEffort) / chains / problem.Timing.Substeps;
+            var steps = (int)Math.Max(each - start, ShortestWatch * pool.ForgetSteps);
+            var watching = new CrudePlan(problem.Kind, steps, pool) { Particles = chains, Grid = grid };
+            return pilot.Conclude(
+                watching with
+                {
+                    ExpectedSteps = (long)(chains * (steps + start) * problem.Timing.Substeps),
+                },
+                int.MaxValue
+            );
+        }
+
+        var plan = new CrudePlan(problem.Kind, problem.Event.HorizonSteps ?? 0) { Particles = CostTrial, Grid = grid };
+        var cost = plan.HasFixedCost ? Budget.PathSteps(problem) : Math.Max(1, (double)(await pilot.RunAsync(plan)).Steps / CostTrial);
+        var tries = Math.Clamp(pilot.Allowance.Left / cost / PopulationSizer.AimedReplicates, 1, MostEffort);
+        var batches = given is null ? (int)Math.Ceiling(tries / LargestBatch) : 1;
+        plan = plan with { Particles = given ?? (int)(tries / batches), Batches = batches };
+        return pilot.Conclude(plan with { ExpectedSteps = (long)(plan.Tries * cost) }, int.MaxValue);
     }
 }

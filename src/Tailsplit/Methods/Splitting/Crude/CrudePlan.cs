@@ -13,6 +13,12 @@ internal sealed record CrudePlan(EventKind Kind, int Steps = 0, ChainPool? Chain
 {
     public override string Method => "crude";
 
+    public override long Tries => (long)Particles * Batches;
+
+    public override bool HasFixedCost => Kind == EventKind.Static || Steps > 0;
+
+    public override Spread Spread => Chains is null ? Spread.Binomial : Spread.Genealogy;
+
     public override async Task<Outcome> RunAsync(Population population)
     {
         if (Chains is not null)

@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.Adaptive;

@@ -1,5 +1,7 @@
 using MathNet.Numerics.Interpolation;
 using Tailsplit.Engine;
+using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.FixedLevels;

@@ -92,7 +92,8 @@ internal static class BurnIn
     public static async Task<ChainPool> RunAsync(PilotContext pilot)
     {
         var problem = pilot.Problem;
-        var (columns, work) = (Relevant(problem), (double)Chains * problem.Timing.Substeps * problem.Columns.Count);
+        var chains = pilot.Settings.Budget is null ? Chains : pilot.Budget.Trial(Chains);
+        var (columns, work) = (Relevant(problem), (double)chains * problem.Timing.Substeps * problem.Columns.Count);
         var shortest = pilot.Budget.AffordsRefinement ? LeastWork / work : 0;
         var longest = Math.Max(
             Math.Clamp(MostWork / work, LeastPatience, MostSteps),
@@ -102,7 +103,7 @@ internal static class BurnIn
         for (var steps = FirstSteps; ; steps *= 2)
         {
             var trial = await pilot.RunAsync(
-                new BurnInTrial(states, steps) { Particles = Chains, ExpectedSteps = (long)Chains * steps * problem.Timing.Substeps }
+                new BurnInTrial(states, steps) { Particles = chains, ExpectedSteps = (long)chains * steps * problem.Timing.Substeps }
             );
             (states, total) = (trial.Blocks[1], total + steps);
             using Block before = BlockCodec.FromBytes(trial.Blocks[0]),

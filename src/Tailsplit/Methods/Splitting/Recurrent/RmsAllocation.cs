@@ -1,4 +1,5 @@
 using Tailsplit.Engine;
+using Tailsplit.Estimation;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Tuning;
 using Tailsplit.Specification;

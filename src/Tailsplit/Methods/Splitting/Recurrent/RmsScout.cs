@@ -1,5 +1,7 @@
 using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.Adaptive;
+using Tailsplit.Methods.Static.Subset;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;
 

@@ -1,5 +1,9 @@
+using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
+using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Methods.Static.Subset;
 

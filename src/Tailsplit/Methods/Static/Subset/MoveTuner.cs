@@ -1,5 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Static.Subset;
 

@@ -87,7 +87,8 @@ internal static class SubsetPilot
         var all = (double)sized.Particles * design.ExpectedReplicates;
         var aimed = Math.Clamp(all / PopulationSizer.AimedReplicates, FewestParticles, ComfortableParticles);
         var rounded = Math.Min(Granule * Math.Ceiling(aimed / Granule), pilot.Budget.MostParticles);
-        var particles = (int)Math.Max(sized.Particles, rounded);
+        var particles = (int)
+            Math.Max(sized.Particles, PopulationSizer.Affordable(pilot, (int)rounded, (double)sized.ExpectedSteps / sized.Particles));
         return pilot.Conclude(
             Plan(particles) with
             {

@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Models.Formula;
 
 namespace Tailsplit.Methods.Static.Subset;
 

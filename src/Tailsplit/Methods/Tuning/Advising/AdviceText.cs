@@ -1,5 +1,6 @@
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning.Learning;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

@@ -1,5 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Numerics;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

@@ -1,4 +1,6 @@
 using Tailsplit.Engine;
+using Tailsplit.Models.Program;
+using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Methods.Tuning.Advising;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -1,7 +1,9 @@
 using System.Numerics;
 using Tailsplit.Engine;
+using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.Recurrent;
 using Tailsplit.Methods.Tuning.Advising;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Tuning.Learning;
 

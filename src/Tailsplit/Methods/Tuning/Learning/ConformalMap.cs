@@ -1,4 +1,5 @@
 using System.Numerics;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Tuning.Learning;

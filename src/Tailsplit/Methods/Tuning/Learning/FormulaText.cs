@@ -1,5 +1,6 @@
 using System.Globalization;
 using Tailsplit.Formulas;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -160,9 +160,17 @@ internal static class ImportancePilot
     private static (double Precision, double Steps) Planned(Surveyor surveyor)
     {
         var (pilot, variance) = (surveyor.Pilot, Math.Max(surveyor.Depth / LogTwo, PopulationSizer.LeastVariance));
-        var precision = pilot.Settings.Replicates is { } count
-            ? variance / count / (pilot.Settings.Particles ?? pilot.Settings.Successes ?? PopulationSizer.Choose(pilot, variance))
-            : pilot.RelativeError * pilot.RelativeError;
+        var precision =
+            pilot.Settings.Replicates is { } count
+                ? variance
+                    / count
+                    / (
+                        pilot.Settings.Particles
+                        ?? pilot.Settings.Successes
+                        ?? PopulationSizer.Choose(pilot, variance, surveyor.StepsPerParticle)
+                    )
+            : pilot.Settings.Budget is null ? pilot.RelativeError * pilot.RelativeError
+            : variance / pilot.ParticlesInAll(variance, surveyor.StepsPerParticle);
         return (precision, variance * surveyor.StepsPerParticle / precision * (surveyor.Origins is null ? 1 : RmsThrift));
     }
 }

@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -1,7 +1,7 @@
 using Tailsplit.Engine;
 using Tailsplit.Specification;
 
-namespace Tailsplit.Methods.Tuning;
+namespace Tailsplit.Estimation;
 
 /// <summary>Chooses the thresholds of the tail curve. The target's own is always one of them.</summary>
 internal static class CurveGrids

@@ -1,0 +1,64 @@
+using Tailsplit.Specification;
+
+namespace Tailsplit.Engine;
+
+/// <summary>Runs a stage, and lists each survivor's books and some numbers of its state.</summary>
+/// <param name="Stage">The step itself.</param>
+/// <param name="Columns">The numbers of the state.</param>
+internal sealed record TakeCensus(ShardCommand Stage, int[] Columns) : ShardCommand
+{
+    public override ShardReport Run(IModel model, Block block, CancellationToken cancellation)
+    {
+        var report = Stage.Run(model, block, cancellation);
+        var rows = new List<double>((int)report.Survivors * (Census.Books + Columns.Length));
+        foreach (var index in Offspring.SurvivorsOf(block))
+        {
+            var particle = block.Particles[index];
+            rows.AddRange(
+                particle.Is(Marks.Hit) ? 1
+                    : particle.Is(Marks.Ended) ? -1
+                    : 0,
+                particle.Peak,
+                particle.Best,
+                particle.Reach
+            );
+            foreach (var column in Columns)
+            {
+                rows.Add(block.State(index)[column]);
+            }
+        }
+
+        return report with
+        {
+            Scores = [.. rows],
+        };
+    }
+}
+
+/// <summary>Every survivor, in slot order, for a method that selects among them itself.</summary>
+internal sealed class Census(double[] rows, int columns)
+{
+    public const int Books = 4;
+
+    /// <summary>The measure's place among the features.</summary>
+    public const int MeasureFeature = 1;
+
+    private readonly int width = Books + columns;
+
+    public int Count => rows.Length / width;
+
+    public Marks Verdict(int survivor) =>
+        rows[survivor * width] switch
+        {
+            > 0 => Marks.Hit,
+            < 0 => Marks.Ended,
+            _ => Marks.None,
+        };
+
+    public double Peak(int survivor) => rows[(survivor * width) + 1];
+
+    public double Measure(int survivor) => rows[(survivor * width) + 3];
+
+    /// <summary>The score, the measure, and then the numbers of the state that were asked for.</summary>
+    public ReadOnlyMemory<double> Features(int survivor) => rows.AsMemory((survivor * width) + 2, width - 2);
+}
