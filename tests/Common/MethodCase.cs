@@ -73,6 +73,7 @@ internal sealed record MethodCase(string Name, string Text)
         Of("fixed-successes", Walk),
         Of("rms", Spring + "kind = 'steady-state'\ntarget = 'x >= 3'\n"),
         Of("cloning", Spring + "kind = 'time-average'\ntarget = 'x >= 1.2'\nhorizon = 4\n"),
+        Of("ensemble", Spring + "target = 'x >= 3'\nhorizon = 3\nwindow = 0.5\n"),
         Of("crude", Spring + "target = 'x >= 2'\nhorizon = 2\n"),
     ];
 

@@ -34,6 +34,7 @@ public sealed class ExternalProgramTests : IDisposable
     [Theory]
     [InlineData("ams", Question)]
     [InlineData("fixed-successes", Question)]
+    [InlineData("ensemble", Question)]
     [InlineData("cloning", "kind = 'time-average'\ntarget = 'x >= 1'\nhorizon = 2")]
     public async Task CrashesAndStopsChangeNoDigitAndRepeatNoFinishedCall(string method, string question)
     {

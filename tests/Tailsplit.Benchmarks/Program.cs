@@ -25,6 +25,7 @@ using Tailsplit.Benchmarks.Speed;
         "bias and interval coverage of every method over 400 seeds, and runs that are set up to mislead: [TABLE]... [--write]",
         Calibrate.RunAsync
     ),
+    ("budgets", "one budgeted ensemble for each seed, on twins of a climate program: [CASE]... [--seeds=N]", Budgets.RunAsync),
     ("validate", "the papers' tables beside ours: [TABLE]... [--write]", Validate.RunAsync),
     ("validation-page", "both of those, written into docs/validation.md: [TABLE]...", ValidationPage.RunAsync),
     ("threads", "two threads over one, and the actors' CPU time: [SECONDS [EXAMPLE[:name=value]...]]", ThreadScaling.RunAsync),

@@ -16,9 +16,9 @@ public sealed class ExternalMethodTests
     [InlineData("crude", 1.0)]
     public void EveryMethodCountsHitsInTheMiddleOfACall(string method, double level)
     {
-        using var run = new MemoryRun(
+        using var run = new ProgramTwin(
             FormattableString.Invariant($"[event]\ntarget = 'x >= {level}'\nhorizon = 3"),
-            MemoryRun.OrnsteinUhlenbeck
+            ProgramTwin.OrnsteinUhlenbeck
         );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = Tight });
         static double Chance(double level) => ShellModel.Chance(level, 6, noise => Normal.PDF(0, 1, noise));
@@ -38,9 +38,9 @@ public sealed class ExternalMethodTests
     [InlineData("crude", 1.0)]
     public void ASteadyStateIsTheFractionOfRowsInTheTarget(string method, double level)
     {
-        using var run = new MemoryRun(
+        using var run = new ProgramTwin(
             FormattableString.Invariant($"[observe]\nheight = 'x'\n[event]\nkind = 'steady-state'\ntarget = 'x >= {level}'"),
-            MemoryRun.OrnsteinUhlenbeck
+            ProgramTwin.OrnsteinUhlenbeck
         );
         var result = run.Estimate(new MethodSettings { Name = method, RelativeError = 0.015 });
         Agreement.Holds(result, Normal.CDF(0, 1, -level), 0.015);
@@ -52,7 +52,7 @@ public sealed class ExternalMethodTests
     [Fact]
     public void ATimeAverageIsTheMeanOfAllRows()
     {
-        using var run = new MemoryRun("[event]\nkind = 'time-average'\ntarget = 'x >= 0.8'\nhorizon = 3", MemoryRun.OrnsteinUhlenbeck);
+        using var run = new ProgramTwin("[event]\nkind = 'time-average'\ntarget = 'x >= 0.8'\nhorizon = 3", ProgramTwin.OrnsteinUhlenbeck);
         var spread = 0.6 * Math.Sqrt(Enumerable.Range(1, 6).Sum(left => Math.Pow((1 - Math.Pow(0.8, left)) / 0.2, 2))) / 6;
         Agreement.Holds(run.Estimate(new MethodSettings { RelativeError = Tight }), Normal.CDF(0, spread, -0.8), Tight);
     }
@@ -62,7 +62,7 @@ public sealed class ExternalMethodTests
     [InlineData(new[] { 0.0, -5, 5, 0 }, 0)]
     public void TheFirstRowThatHoldsDecides(double[] rows, int expected)
     {
-        using var run = new MemoryRun("[observe]\nwhen = 't'\n[event]\ntarget = 'x >= 5'\nstop = 'x <= -5'", (_, _) => rows);
+        using var run = new ProgramTwin("[observe]\nwhen = 't'\n[event]\ntarget = 'x >= 5'\nstop = 'x <= -5'", (_, _) => rows);
         var result = run.Estimate(
             new MethodSettings
             {
@@ -78,7 +78,7 @@ public sealed class ExternalMethodTests
     [Fact]
     public void TheStartIsNotTestedEvenAfterABurnIn()
     {
-        using var run = new MemoryRun("[process]\nburn_in = 2\n[event]\ntarget = 'x >= 5'\nhorizon = 2", (_, call) =>
+        using var run = new ProgramTwin("[process]\nburn_in = 2\n[event]\ntarget = 'x >= 5'\nhorizon = 2", (_, call) =>
             [call.Clock < 0 ? 9 : 0]
         );
         Assert.Equal(
@@ -103,7 +103,7 @@ public sealed class ExternalMethodTests
     public void SiblingsHaveTheirOwnSeedsAndAllButOneAreToldThatTheyBranched(string method, string question)
     {
         var calls = new List<Call>();
-        using var run = new MemoryRun($"[event]\ntarget = 'x >= 2.5'\n{question}", MemoryRun.OrnsteinUhlenbeck) { Watcher = calls.Add };
+        using var run = new ProgramTwin($"[event]\ntarget = 'x >= 2.5'\n{question}", ProgramTwin.OrnsteinUhlenbeck) { Watcher = calls.Add };
         run.Estimate(new MethodSettings { Name = method, Replicates = 1 });
         Assert.All(calls.GroupBy(call => (call.Name.Job, call.Parent)), siblings =>
         {

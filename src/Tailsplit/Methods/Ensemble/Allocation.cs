@@ -1,3 +1,4 @@
+using Tailsplit.Engine;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Ensemble;
@@ -6,16 +7,28 @@ namespace Tailsplit.Methods.Ensemble;
 internal static class Allocation
 {
     /// <summary>
-    /// This share of the places goes by weight alone. It bounds the harm of a wrong forecast, and keeps the curve's common end.
+    /// Most places go to the target. The rest go to levels part of the way there, and by weight alone, since the curve needs paths that end
+    /// everywhere. They also bound the harm of a wrong forecast.
     /// </summary>
-    private const double Even = 0.03;
+    private static readonly (double Way, double Share)[] Aims = [(1, 0.79), (0.68, 0.09), (0.36, 0.07), (0, 0.05)];
 
-    /// <summary>In proportion to weight times promise, but for a share that goes by weight alone.</summary>
-    public static double[] ExpectedChildren(double[] weights, double[] logPromises, int places)
+    /// <summary>Each aim's places go in proportion to weight times promise.</summary>
+    /// <param name="weights">The particles' weights.</param>
+    /// <param name="logPromises">Their promises for a level this part of the way from the usual one to the target.</param>
+    /// <param name="places">How many children there will be.</param>
+    public static double[] ExpectedChildren(double[] weights, Func<double, double[]> logPromises, int places)
     {
-        var steered = LogSums.Shares([.. weights.Zip(logPromises, (weight, promise) => Portable.Log(weight) + promise)]).Shares;
-        var total = weights.Sum();
-        return [.. weights.Zip(steered, (weight, share) => places * (((1 - Even) * share) + (Even * weight / total)))];
+        var (logWeights, expected) = (Array.ConvertAll(weights, Portable.Log), new double[weights.Length]);
+        foreach (var (way, share) in Aims)
+        {
+            Linear.AddScaled(
+                expected,
+                places * share,
+                LogSums.Shares(way == 0 ? logWeights : ShardReport.Add(logWeights, logPromises(way))!).Shares
+            );
+        }
+
+        return expected;
     }
 
     /// <summary>The chances, in proportion to weight but at most 1, with which this many of the particles stay.</summary>

@@ -82,9 +82,15 @@ internal sealed class EnsembleBooks
     {
         var chosen = Selection.None(members.Length);
         var moving = Indices(Marks.None);
-        var promise = LogPromises(moving, intervalsLeft);
-        Array.Sort(promise, moving);
-        var expected = Allocation.ExpectedChildren(Array.ConvertAll(moving, WeightOf), promise, plan.Particles);
+        var promises = LogPromises(moving, intervalsLeft);
+        var order = promises(1);
+        var expected = Allocation.ExpectedChildren(
+            Array.ConvertAll(moving, WeightOf),
+            way => way == 1 ? order : promises(way),
+            plan.Particles
+        );
+        int[] ranks = [.. Enumerable.Range(0, moving.Length).OrderBy(rank => order[rank])];
+        (moving, expected) = (Array.ConvertAll(ranks, rank => moving[rank]), Array.ConvertAll(ranks, rank => expected[rank]));
         chosen.Draw(moving, expected, WeightOf, key.Uniform(0));
         parentShare = (double)moving.Count(index => chosen.Children[index] > 0) / moving.Length;
         ThinHits(chosen, key.Uniform(1));
@@ -159,8 +165,8 @@ internal sealed class EnsembleBooks
         };
     }
 
-    /// <summary>All alike if nothing can be foretold.</summary>
-    private double[] LogPromises(int[] moving, int intervalsLeft)
+    /// <summary>For a level part of the way to the target. They are all alike if nothing can be foretold.</summary>
+    private Func<double, double[]> LogPromises(int[] moving, int intervalsLeft)
     {
         var states = Array.ConvertAll(moving, index => members[index]);
         var outlook = new EnsembleOutlook(
@@ -173,7 +179,14 @@ internal sealed class EnsembleBooks
         var level = question.Probability is { } wanted
             ? outlook.LevelPassedWith(wanted, [.. states.Select(member => member.Weight / plan.Particles)])
             : question.Threshold ?? (double.IsFinite(lowestHit) ? lowestHit : highest + (Beyond * outlook.Spread));
-        return Array.ConvertAll(outlook.Promises(level), promise => Portable.Log(Math.Max(promise, double.Epsilon)));
+        var usual =
+            states.Sum(member => member.Weight * (question.IsAveraged ? member.Sum / step : member.Record))
+            / states.Sum(member => member.Weight);
+        return way =>
+            Array.ConvertAll(
+                outlook.Promises(way == 1 || !(usual < level) || double.IsInfinity(usual) ? level : usual + (way * (level - usual))),
+                promise => Portable.Log(Math.Max(promise, double.Epsilon))
+            );
     }
 
     /// <summary>Hits are booked already and stay only as a sample, so the lightest can go. Their total weight is kept.</summary>

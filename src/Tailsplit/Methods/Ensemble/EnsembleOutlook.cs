@@ -74,9 +74,7 @@ internal sealed class EnsembleOutlook
         var sums = Array.ConvertAll(states, state => ((level * question.Horizon) - state.Sum) / length);
         var peaks = question.IsAveraged
             ? Array.ConvertAll(sums, needed => warp.Of(needed - ((intervals - 1) * usual)))
-            : Array.ConvertAll(states, state =>
-                question.Probability is not null && state.Record >= level ? double.NegativeInfinity : warp.Of(level)
-            );
+            : Array.ConvertAll(states, state => state.Record > level ? double.NegativeInfinity : warp.Of(level));
         return ShardReport.Add(sum is null ? null : read(sum, sums), peak is null ? null : read(peak, peaks)) ?? new double[states.Length];
     }
 }

@@ -15,7 +15,7 @@ internal sealed class EventForecast
     private const double LeadGrowth = 1.4;
 
     /// <summary>A tail is worked out at this many points between the best and the worst particle.</summary>
-    private const int TablePoints = 48;
+    private const int TablePoints = 24;
 
     /// <summary>No chance is taken to be further out than this many standard deviations.</summary>
     private const double Furthest = 35;

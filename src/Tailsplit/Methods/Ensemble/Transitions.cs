@@ -23,7 +23,9 @@ internal sealed class Transitions
 
     private readonly Queue<(ReadOnlyMemory<double> From, double Value, ReadOnlyMemory<double> To)> kept = [];
     private int added;
+    private int intervals;
     private bool fromStart;
+    private Warp warp = Warp.None;
 
     /// <summary>A program's start has no outputs, so the first interval only stands in until there is a second.</summary>
     public void BeginInterval(bool isFirst)
@@ -33,7 +35,7 @@ internal sealed class Transitions
             kept.Clear();
         }
 
-        (fromStart, added) = (isFirst, 0);
+        (fromStart, added, intervals) = (isFirst, 0, intervals + 1);
     }
 
     /// <param name="from">The features at the interval's beginning.</param>
@@ -62,8 +64,14 @@ internal sealed class Transitions
     /// <summary>The scale on which the values are most nearly normal about a line in the measure before.</summary>
     public Warp BestWarp(double? ceiling)
     {
+        // The search is dear, and its answer soon settles.
+        if (!int.IsPow2(intervals))
+        {
+            return warp;
+        }
+
         var every = 1 + (kept.Count / Warp.EnoughPairs);
-        return Warp.Best(
+        return warp = Warp.Best(
             [
                 .. kept.Where((_, row) => row % every == 0)
                     .Select(row => (fromStart ? row.Value : row.From.Span[Census.MeasureFeature], row.Value)),
@@ -75,9 +83,9 @@ internal sealed class Transitions
 
     /// <summary>Adds features one by one, while one clearly helps to foretell the value or a feature that is in already.</summary>
     /// <returns>Null if there is too little to fit.</returns>
-    public LinearModel? Fit(Warp warp)
+    public LinearModel? Fit(Warp scale)
     {
-        var rows = kept.Select(row => (From: warp.Features(row.From), Value: warp.Of(row.Value), To: warp.Features(row.To))).ToArray();
+        var rows = kept.Select(row => (From: scale.Features(row.From), Value: scale.Of(row.Value), To: scale.Features(row.To))).ToArray();
         if (rows.Length < 3)
         {
             return null;

@@ -7,20 +7,25 @@ using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
-namespace Tailsplit.Tests.External;
+namespace Tailsplit.Common;
 
 /// <summary>
 /// Runs an external program's problem with a function in place of the program, so that enough calls are affordable to show a small bias.
 /// </summary>
 /// <param name="text">The problem, less its <c>[model]</c>, whose only output is x.</param>
 /// <param name="program">The rows of a call, from the last row of the call before.</param>
-internal sealed class MemoryRun(string text, Func<double, Call, double[]> program) : ICalls, ITrials
+internal sealed class ProgramTwin(string text, Func<double, Call, double[]> program) : ICalls, ITrials
 {
     private readonly Problem problem = Problem.Parse($"[model]\ncommand = ['{Environment.ProcessPath}']\noutputs = ['x']\n{text}");
     private readonly ConcurrentDictionary<StateName, CallRecord> records = [];
     private readonly ConcurrentDictionary<StateName, double> states = [];
     private readonly Dictionary<Scoring, IModel> models = [];
     private int round;
+
+    public long Seed { get; init; } = 1;
+
+    /// <summary>How many were really made.</summary>
+    public long Calls { get; private set; }
 
     /// <summary>Told of every call.</summary>
     public Action<Call>? Watcher { get; init; }
@@ -37,15 +42,19 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
                 ),
         ];
 
+    /// <summary>A row for each unit of time of a chain that moves by this rule, from a uniform draw.</summary>
+    public static Func<double, Call, double[]> Rows(int count, Func<double, double, double> next) =>
+        (x, call) => [.. Enumerable.Range(0, count).Select(row => x = next(x, new StreamKey((ulong)call.Seed).Child(row).Uniform()))];
+
     public Result Estimate(MethodSettings overrides)
     {
-        var settings = Planner.Resolve(problem, overrides) with { Seed = 1 };
+        var settings = Planner.Resolve(problem, overrides) with { Seed = Seed };
         var design = Planner.DesignAsync(problem, settings, this).GetAwaiter().GetResult();
         var tally = new Tally(problem.Spec, settings, design);
         var pilots = states.ToArray();
         while (!tally.IsEnough)
         {
-            tally.Add(Run(problem.JobOf(JobName.Replicate(tally.Count), design.Plan!, 1)));
+            tally.Add(Run(problem.JobOf(JobName.Replicate(tally.Count), design.Plan!, Seed)));
             records.Clear();
             states.Clear();
             Array.ForEach(
@@ -60,14 +69,19 @@ internal sealed class MemoryRun(string text, Func<double, Call, double[]> progra
     public Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
     {
         var number = round++;
-        return Task.FromResult<Outcome[]>([.. plans.Select((plan, trial) => Run(problem.JobOf(new JobName(number, trial), plan, 1)))]);
+        return Task.FromResult<Outcome[]>([.. plans.Select((plan, trial) => Run(problem.JobOf(new JobName(number, trial), plan, Seed)))]);
     }
 
     public CallRecord Make(Call call, CancellationToken cancellation)
     {
         Watcher?.Invoke(call);
         var rows = program(call.Parent.IsStart ? 0 : states[call.Parent], call);
-        Assert.True(states.TryAdd(call.Name, rows[^1]), "Two calls have one name.");
+        if (!states.TryAdd(call.Name, rows[^1]))
+        {
+            throw new InvalidOperationException("Two calls have one name.");
+        }
+
+        Calls++;
         return records[call.Name] = new CallRecord(call, rows, 8);
     }
 
