@@ -33,7 +33,7 @@ internal sealed class LimitedHost(IShardHost host, long limit) : IShardHost
             steps + lastStage <= limit || commands is [Pull or Summarise, ..]
                 ? await host.RunAsync(commands)
                 : throw new LimitReachedException();
-        var spent = reports.Sum(report => report.Steps);
+        var spent = reports.Sum(report => report.Steps + report.SpareSteps);
         (steps, lastStage) = (steps + spent, spent > 0 ? spent : lastStage);
         return reports;
     }

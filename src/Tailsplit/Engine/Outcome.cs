@@ -10,6 +10,9 @@ internal sealed record Outcome
 
     public required long Steps { get; init; }
 
+    /// <summary>Steps that were taken and thrown away. They say nothing about the method's cost, but a budget must count them.</summary>
+    public long SpareSteps { get; init; }
+
     public LevelPassage[] Passages { get; init; } = [];
 
     /// <summary>The estimate at each point of the plan's grid.</summary>

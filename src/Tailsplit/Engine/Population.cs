@@ -29,6 +29,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     private int founders;
     private double drawNoise;
     private double highestMeasure = double.NegativeInfinity;
+    private long spareSteps;
     private long stepsAtLevel;
     private double logProbabilityAtLevel;
 
@@ -191,6 +192,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         {
             LogEstimate = LogUnit + Portable.Log(summary.Weight),
             Steps = Steps,
+            SpareSteps = spareSteps,
             Passages = [.. passages],
             Curve = bins is null ? null : [.. Enumerable.Range(1, bins.Length - 1).Select(first => bins.Skip(first).Sum())],
             Observed = summary.Weight > 0 ? summary.Counts?.Select(sum => sum / summary.Weight).ToArray() : null,
@@ -257,7 +259,7 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
     private ShardReport Book()
     {
         Last = ShardReport.Total(shards);
-        Steps += Last.Steps;
+        (Steps, spareSteps) = (Steps + Last.Steps, spareSteps + Last.SpareSteps);
         highestMeasure = Math.Max(highestMeasure, Last.HighestMeasure);
         AddToCurve(Last.Bins);
         return Last;

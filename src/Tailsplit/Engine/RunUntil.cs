@@ -36,7 +36,7 @@ internal sealed record RunUntil(int Successes, ReachLevel Goal, Cull Cull, Strea
                 starts[index] = batch.Particles[index].Step;
             }
 
-            model.Advance(batch, Goal, key, cancellation);
+            var all = launching + model.Advance(batch, Goal, key, cancellation).Steps;
             long steps = 0,
                 used = 0;
             for (var index = 0; index < size; index++)
@@ -56,7 +56,8 @@ internal sealed record RunUntil(int Successes, ReachLevel Goal, Cull Cull, Strea
             }
 
             trials += used;
-            reports.Add(Cull.Apply(batch, new Work((steps * StepCost) + (launching * used / size))));
+            var counted = (steps * StepCost) + (launching * used / size);
+            reports.Add(Cull.Apply(batch, new Work(counted)) with { SpareSteps = all - counted });
         }
 
         // With a unit of 1 / (trials - 1), these weights give the unbiased (r - 1) / (trials - 1).

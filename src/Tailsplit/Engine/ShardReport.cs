@@ -7,6 +7,9 @@ internal sealed record ShardReport
 {
     public long Steps { get; init; }
 
+    /// <summary>The steps of trials that ran past the last success that was wanted.</summary>
+    public long SpareSteps { get; init; }
+
     /// <summary>The particles that stood before the cull; after <see cref="RunUntil"/>, the trials.</summary>
     public long Count { get; init; }
 
@@ -70,6 +73,7 @@ internal sealed record ShardReport
         new()
         {
             Steps = sum.Steps + next.Steps,
+            SpareSteps = sum.SpareSteps + next.SpareSteps,
             Count = sum.Count + next.Count,
             Survivors = sum.Survivors + next.Survivors,
             Weight = sum.Weight + next.Weight,

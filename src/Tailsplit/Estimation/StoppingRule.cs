@@ -78,7 +78,12 @@ internal sealed class StoppingRule(MethodSettings settings, Design design)
 
     /// <summary>What the next replicate is taken to cost.</summary>
     private double NextCost =>
-        Math.Max(1, design.Plan!.HasFixedCost || Count == 0 ? design.Plan.ExpectedSteps : dearest * (Count < FewCosts ? EarlyMargin : 1));
+        Math.Max(
+            1,
+            design.Plan!.HasFixedCost || Count == 0
+                ? Math.Max(design.Plan.ExpectedSteps, dearest)
+                : dearest * (Count < FewCosts ? EarlyMargin : 1)
+        );
 
     /// <summary>How many more fit in the budget. The pilot has seen to it that the first does.</summary>
     private double Affordable =>
@@ -91,7 +96,7 @@ internal sealed class StoppingRule(MethodSettings settings, Design design)
         settings.Replicates
         ?? (
             settings.Budget is null ? Math.Max(Wanted, Count + spare)
-            : mayWaste || (design.Plan!.HasFixedCost && settings.RelativeError is null) ? Wanted
+            : mayWaste || (design.Plan is { HasFixedCost: true, ExpectedSteps: > 0 } && settings.RelativeError is null) ? Wanted
             : Count + 1
         );
 

@@ -59,7 +59,12 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
 
         var byShares = evidence.HasFirmShares;
         var error = byShares ? evidence.ErrorBar(false)!.RelativeError : (curve.Watched ?? evidence.Moments).RelativeError;
-        Stopping.Add(outcome.Steps, estimate > 0, error, byShares || evidence.Replicates.Count >= FewestReplicates);
+        Stopping.Add(
+            outcome.Steps + (settings.Budget is null ? 0 : outcome.SpareSteps),
+            estimate > 0,
+            error,
+            byShares || evidence.Replicates.Count >= FewestReplicates
+        );
     }
 
     public Result ToResult(RunStatus status, double seconds)

@@ -21,7 +21,8 @@ internal sealed record OutcomeRecord(
     double[]? CurveConcentration = null,
     TailRecord? Tail = null,
     MemberRecord[]? Members = null,
-    WarningRecord[]? Warnings = null
+    WarningRecord[]? Warnings = null,
+    long SpareSteps = 0
 )
 {
     public static OutcomeRecord Of(Outcome outcome) =>
@@ -40,7 +41,8 @@ internal sealed record OutcomeRecord(
             outcome.CurveConcentration,
             outcome.Tail is { } tail ? new(tail.Rows, tail.Founders) : null,
             Array.ConvertAll(outcome.Members, MemberRecord.Of),
-            [.. outcome.Warnings.Select(warning => new WarningRecord(warning.Code, warning.Message))]
+            [.. outcome.Warnings.Select(warning => new WarningRecord(warning.Code, warning.Message))],
+            outcome.SpareSteps
         );
 
     public Outcome Load() =>
@@ -55,6 +57,7 @@ internal sealed record OutcomeRecord(
             GenealogyVariance = GenealogyVariance,
             Founders = Founders,
             HighestMeasure = HighestMeasure,
+            SpareSteps = SpareSteps,
             Notes = Notes,
             Blocks = Blocks,
             CurveConcentration = CurveConcentration,
@@ -123,7 +126,8 @@ internal sealed record ReportRecord(
     double[]? Founders,
     double[] Scores,
     byte[][] Blocks,
-    DrawRecord[] Draws
+    DrawRecord[] Draws,
+    long SpareSteps = 0
 )
 {
     public static ReportRecord Of(ShardReport report) =>
@@ -142,13 +146,15 @@ internal sealed record ReportRecord(
             report.Founders,
             report.Scores,
             report.Blocks,
-            Array.ConvertAll(report.Draws, DrawRecord.Of)
+            Array.ConvertAll(report.Draws, DrawRecord.Of),
+            report.SpareSteps
         );
 
     public ShardReport Load() =>
         new()
         {
             Steps = Steps,
+            SpareSteps = SpareSteps,
             Count = Count,
             Survivors = Survivors,
             Weight = Weight,

@@ -88,7 +88,7 @@ public sealed class BudgetTests
 
         Assert.Equal((RunStatus.Done, method), (result.Status, result.Method));
         Assert.InRange(result.ModelSteps, budget / 2, budget);
-        Assert.InRange(twin.Calls, result.ModelSteps, budget);
+        Assert.Equal(twin.Calls, result.ModelSteps);
     }
 
     [Fact]

@@ -23,7 +23,7 @@ internal sealed class Allowance(Budget budget, ITrials trials) : ITrials
         }
 
         var outcomes = await trials.RunAsync([.. plans.Select(plan => plan with { StepLimit = (long)(left / plans.Count) })]);
-        Spent += outcomes.Sum(outcome => outcome.Steps);
+        Spent += outcomes.Sum(outcome => outcome.Steps + (double.IsFinite(budget.Total) ? outcome.SpareSteps : 0));
         return Array.Exists(outcomes, LimitedHost.WasCutShort) ? throw new AllowanceSpentException() : outcomes;
     }
 }

@@ -69,11 +69,14 @@ internal sealed class LevelRegression
     public double Improve(double[] observed)
     {
         Linearise(observed);
-        double[] gradient = [.. design.Select((column, index) => Dot(column, residuals) - (Weights[index] / (PriorSpread * PriorSpread)))];
+        double[] gradient =
+        [
+            .. design.Select((column, index) => Linear.Dot(column, residuals) - (Weights[index] / (PriorSpread * PriorSpread))),
+        ];
         var (step, change) = (Solve(gradient), new double[logMeans.Length]);
         for (var index = 0; index < step.Length; index++)
         {
-            AddScaled(change, step[index], features[index]);
+            Linear.AddScaled(change, step[index], features[index]);
         }
 
         // Each level's own slope takes up what the features leave.
@@ -101,7 +104,7 @@ internal sealed class LevelRegression
 
         var largest = change.Max();
         var part = Math.Min(1, LongestStep / Math.Max(largest, LeastChange));
-        AddScaled(logMeans, part, change);
+        Linear.AddScaled(logMeans, part, change);
         for (var index = 0; index < step.Length; index++)
         {
             Weights[index] += part * step[index];
@@ -117,10 +120,10 @@ internal sealed class LevelRegression
     public double Evidence(double[] feature)
     {
         var column = Project(feature);
-        var pull = Dot(column, residuals);
-        foreach (var (overlap, other) in Solve([.. design.Select(each => Dot(each, column))]).Zip(design))
+        var pull = Linear.Dot(column, residuals);
+        foreach (var (overlap, other) in Solve([.. design.Select(each => Linear.Dot(each, column))]).Zip(design))
         {
-            AddScaled(column, -overlap, other);
+            Linear.AddScaled(column, -overlap, other);
         }
 
         var observedNoise = 0.0;
@@ -129,32 +132,13 @@ internal sealed class LevelRegression
             observedNoise += column[row] * residuals[row] * (column[row] * residuals[row]);
         }
 
-        return pull * pull / (Math.Max(observedNoise, Dot(column, column)) + (1 / (PriorSpread * PriorSpread)));
-    }
-
-    // Sums are taken in one order, since vector widths differ between processors.
-    private static double Dot(double[] left, double[] right)
-    {
-        var sum = 0.0;
-        for (var row = 0; row < left.Length; row++)
-        {
-            sum += left[row] * right[row];
-        }
-
-        return sum;
-    }
-
-    private static void AddScaled(double[] sum, double factor, double[] values)
-    {
-        for (var row = 0; row < sum.Length; row++)
-        {
-            sum[row] += factor * values[row];
-        }
+        return pull * pull / (Math.Max(observedNoise, Linear.Dot(column, column)) + (1 / (PriorSpread * PriorSpread)));
     }
 
     private IEnumerable<(int From, int To)> Levels() => starts.Zip(starts.Skip(1)).Where(level => level.First < level.Second);
 
-    private double[] Solve(double[] right) => inverse is null ? [] : [.. inverse.EnumerateRows().Select(row => Dot(row.ToArray(), right))];
+    private double[] Solve(double[] right) =>
+        inverse is null ? [] : [.. inverse.EnumerateRows().Select(row => Linear.Dot(row.ToArray(), right))];
 
     /// <summary>Fits each level's intercept and dispersion, and leaves a least-squares problem whose noise has variance 1.</summary>
     private void Linearise(double[] observed)
@@ -184,7 +168,7 @@ internal sealed class LevelRegression
                 ? null
                 : Matrix<double>
                     .Build.Dense(design.Length, design.Length, (row, column) =>
-                        Dot(design[row], design[column]) + (row == column ? 1 / (PriorSpread * PriorSpread) : 0)
+                        Linear.Dot(design[row], design[column]) + (row == column ? 1 / (PriorSpread * PriorSpread) : 0)
                     )
                     .Inverse();
     }
