@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
+using Tailsplit.Estimation;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -20,7 +21,31 @@ internal static class Figures
     /// <summary>Passes if every recorded figure is still there to the last digit. New figures may have joined them.</summary>
     public static void AreKept(JsonNode? recorded, Result result) => AreKept(recorded, Of(result), "result");
 
-    private static void AreKept(JsonNode? recorded, JsonNode? found, string path)
+    /// <summary>The same for a result of the first release, but for what has been corrected since.</summary>
+/// <param name="released">Its figures.</param>
+/// <param name="result">Today's.</param>
+/// <param name="checkCalls">The calls with which the run checked its program.</param>
+public static void AreKeptOrCorrected(JsonNode? released, Result result, int checkCalls = 0)
+{
+    var recorded = released!.DeepClone().AsObject();
+    recorded["model_steps"] = (long)recorded["model_steps"]! + checkCalls;
+    if (result.ErrorSource == "binomial")
+    {
+        // The error bar of a count of hits, and the doubts about it, came from the replicates' spread.
+        Array.ForEach(["relative_error", "interval", "error_source", "warnings"], name => recorded.Remove(name));
+        recorded["curve"]!.AsArray().ToList().ForEach(point => point!.AsObject().Remove("interval"));
+    }
+    else if (result.Replicates.Count < Evidence.FewReplicates || result.Status == RunStatus.Stopped)
+    {
+        // A rough estimate flattered the saving, and a short or stopped run kept some of its doubts to itself.
+        Assert.Subset(result.Warnings.Select(warning => warning.Code).Append("").ToHashSet(), ((string)recorded["warnings"]!).Split(' ').ToHashSet());
+        Array.ForEach(["saving", "warnings"], name => recorded.Remove(name));
+    }
+
+    AreKept(recorded, result);
+}
+
+private static void AreKept(JsonNode? recorded, JsonNode? found, string path)
     {
         switch (recorded, found)
         {
