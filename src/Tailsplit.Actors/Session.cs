@@ -36,9 +36,9 @@ internal sealed class Session : IDisposable
         using var workspace = Housekeeping.Open(ledger.Problem, campaign, options, log);
         var run = NewRun(ledger, campaign, log) with { Problem = ledger.Problem.At(workspace) };
         log.Debug("Tailsplit {Release} starts with seed {Seed} on {Threads} threads", Versions.Release, run.Seed, options.LocalThreads);
-        foreach (var damage in ledger.Damage)
+        foreach (var warning in ledger.Warnings)
         {
-            log.Warning("{Damage:l}", damage.Message);
+            log.Warning("Warning: {Message:l} [{Code:l}]", warning.Message, warning.Code);
         }
 
         try

@@ -26,9 +26,15 @@ public static class Simulation
         var settings = Resolve(problem, options.Method);
         using var session = new Session(options, progress, cancellation);
         await session.StartAsync().ConfigureAwait(false);
-        var manifest = new Manifest(problem.Spec.Source, settings, settings, options.Command) { CheckpointEvery = options.CheckpointEvery };
+        var manifest = new Manifest(problem.Spec.Source, settings, settings, options.Command)
+        {
+            CheckpointEvery = options.CheckpointEvery,
+            Program = problem.Program?.Fingerprint(),
+        };
         using var campaign = options.Folder is null ? null : Campaign.Create(options.Folder, manifest);
-        return await session.RunAsync(new Ledger(problem, settings, settings), campaign).ConfigureAwait(false);
+        return await session
+            .RunAsync(new Ledger(problem, settings, settings) { Program = manifest.Program }, campaign)
+            .ConfigureAwait(false);
     }
 
     /// <summary>
@@ -61,6 +67,12 @@ public static class Simulation
         var settings = Resolve(problem, recovery.Latest.Settings.OverriddenBy(options.Method));
         var (ledger, manifest) = recovery.Load(problem, settings, withSnapshots: true);
         ledger.Tally?.Stopping.CheckRaise(recovery.Latest.Settings.Budget);
+
+        if (!ledger.IsComplete && problem.Program?.Fingerprint() is { } now)
+        {
+            manifest = manifest with { Program = ledger.Program = manifest.Program?.Seeing(now) ?? now };
+        }
+
         await session.StartAsync().ConfigureAwait(false);
         using var campaign = Campaign.Reopen(claim, manifest.ResumedWith(settings, options), recovery);
         return await session.RunAsync(ledger, campaign).ConfigureAwait(false);

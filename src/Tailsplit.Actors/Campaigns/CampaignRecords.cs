@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 using Tailsplit.Storage;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -74,6 +75,8 @@ internal sealed record SnapshotRecord(ReportRecord[][] Journal, ReportRecord?[] 
         );
 }
 
+internal sealed record FingerprintRecord(IReadOnlyDictionary<string, string> Digests, string[] Empty, string[] Changed);
+
 internal sealed record ManifestRecord(
     SourceRecord Problem,
     SettingsRecord PilotSettings,
@@ -88,7 +91,8 @@ internal sealed record ManifestRecord(
     int DesignEngineVersion,
     string[] Trials,
     string[] Replicates,
-    SavedJobRecord[] Snapshots
+    SavedJobRecord[] Snapshots,
+    FingerprintRecord? Program = null
 )
 {
     public static ManifestRecord Of(Manifest manifest) =>
@@ -106,7 +110,8 @@ internal sealed record ManifestRecord(
             manifest.DesignEngineVersion,
             manifest.Trials,
             manifest.Replicates,
-            [.. manifest.Snapshots.Select(saved => new SavedJobRecord(JobNameRecord.Of(saved.Job), saved.File, saved.Earlier))]
+            [.. manifest.Snapshots.Select(saved => new SavedJobRecord(JobNameRecord.Of(saved.Job), saved.File, saved.Earlier))],
+            manifest.Program is { } program ? new FingerprintRecord(program.Digests, program.Empty, program.Changed) : null
         );
 
     public Manifest Load() =>
@@ -121,6 +126,7 @@ internal sealed record ManifestRecord(
             DesignEngineVersion = DesignEngineVersion,
             Trials = Trials,
             Replicates = Replicates,
+            Program = Program is null ? null : new ProgramFingerprint(Program.Digests, Program.Empty, Program.Changed),
             Snapshots = [.. Snapshots.Select(saved => new SavedJob(saved.Job.Load(), saved.File, saved.Earlier))],
         };
 }

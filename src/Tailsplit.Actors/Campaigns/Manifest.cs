@@ -43,6 +43,9 @@ internal sealed record Manifest(ProblemSource Problem, MethodSettings PilotSetti
 
     public SavedJob[] Snapshots { get; init; } = [];
 
+    /// <summary>Null unless the model is an external program.</summary>
+    public ProgramFingerprint? Program { get; init; }
+
     /// <exception cref="ProblemException">The format is newer than this version knows.</exception>
     public static Manifest Read(string path)
     {

@@ -46,7 +46,7 @@ internal sealed class Recovery
     /// <returns>The work so far, and a manifest of the files that it came from.</returns>
     public (Ledger Ledger, Manifest Manifest) Load(Problem problem, MethodSettings settings, bool withSnapshots)
     {
-        var ledger = new Ledger(problem, Latest.PilotSettings, settings);
+        var ledger = new Ledger(problem, Latest.PilotSettings, settings) { Program = Latest.Program };
         var hasDesign = Latest.Design is { } design && IsSound(design, path => ledger.Adopt(Records.Read(path, Stored.Design).Single()));
         bool AddJobs(string name) => IsSound(name, path =>
             {

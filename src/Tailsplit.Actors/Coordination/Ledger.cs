@@ -4,6 +4,7 @@ using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
+using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Coordination;
 
@@ -38,6 +39,11 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
 
     /// <summary>What the run still needs at its latest pace.</summary>
     public TimeSpan? TimeLeft { get; set; }
+
+    public ProgramFingerprint? Program { get; set; }
+
+    /// <summary>What is wrong with the campaign or its model's files, whatever the estimate.</summary>
+    public Warning[] Warnings => [.. Damage, .. Program?.Warnings ?? []];
 
     public bool IsComplete => Design is { Plan: null } || Tally is { IsEnough: true };
 
@@ -116,7 +122,7 @@ internal sealed class Ledger(Problem problem, MethodSettings pilotSettings, Meth
             result = result with { ModelSteps = Steps, Budget = settings.Budget, Message = $"{result.Message} {Standing()}".Trim() };
         }
 
-        return Damage.Count == 0 ? result : result with { Warnings = [.. result.Warnings, .. Damage] };
+        return Warnings is [_, ..] warnings ? result with { Warnings = [.. result.Warnings, .. warnings] } : result;
     }
 
     private string Standing()

@@ -36,7 +36,7 @@ internal sealed record ProgramSpec(string Directory, IReadOnlyList<(string Text,
     : ModelSpec(Outputs)
 {
     /// <summary>Without any, a particle starts in an empty folder.</summary>
-    public IReadOnlyList<(string Path, Place Place)> Starts { get; init; } = [];
+    public IReadOnlyList<StartFolder> Starts { get; init; } = [];
 
     /// <summary>Patterns for the files that are the state; without any, all are.</summary>
     public IReadOnlyList<string> Keep { get; init; } = [];

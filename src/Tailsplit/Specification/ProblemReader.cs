@@ -68,7 +68,12 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
         var method = Section("method") ?? new Table(root.Place);
         var settings = SettingsReader.Read(method, scope);
         scope.EndReading();
-        return new ProblemSpec(source with { PluginBuild = source.PluginBuild ?? (model as PluginSpec)?.Build }, scope, found)
+        var pinned = source with
+        {
+            PluginBuild = source.PluginBuild ?? (model as PluginSpec)?.Build,
+            StartMatches = StartFolders.MatchesOf(model),
+        };
+        return new ProblemSpec(pinned, scope, found)
         {
             Title = root["title"]?.AsText("title"),
             Settings = settings,

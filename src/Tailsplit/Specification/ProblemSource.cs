@@ -27,6 +27,11 @@ internal sealed record ProblemSource(string Text, string FileName, string Direct
 
     /// <summary>The build of the plug-in when the problem was first read; a resume and every worker must find the same.</summary>
     public Guid? PluginBuild { get; init; }
+
+    /// <summary>
+    /// What each pattern of <c>start</c> matched when the problem was first read; a resume and every worker use the same.
+    /// </summary>
+    public IReadOnlyDictionary<string, string[]>? StartMatches { get; init; }
 }
 
 /// <summary>A model's class, by its assembly's path and build and its own full name.</summary>

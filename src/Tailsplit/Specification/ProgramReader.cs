@@ -25,7 +25,7 @@ internal static partial class ProgramReader
             [.. Items(table.Require("outputs", "[model]"), "outputs").Select(name => name.AsText("an output's name").Trim())]
         )
         {
-            Starts = [.. Items(table["start"], "start").Select(start => (ModelReader.PathOf(start, "start", source), start.Place))],
+            Starts = [.. Items(table["start"], "start").SelectMany(start => StartFolders.Read(start, source))],
             Keep = [.. Items(table["keep"], "keep").Select(entry => Pattern(entry, "keep"))],
             History = [.. Items(table["history"], "history").Select(entry => Pattern(entry, "history"))],
             Timeout = table["timeout"] is { } timeout ? Duration(timeout, scope) : null,

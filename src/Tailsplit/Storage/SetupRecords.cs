@@ -13,7 +13,8 @@ internal sealed record SourceRecord(
     double? Threshold,
     double? Probability,
     ModelTypeRecord? Model,
-    Guid? PluginBuild
+    Guid? PluginBuild,
+    IReadOnlyDictionary<string, string[]>? StartMatches = null
 )
 {
     public static SourceRecord Of(ProblemSource source) =>
@@ -26,7 +27,8 @@ internal sealed record SourceRecord(
             source.Threshold,
             source.Probability,
             source.Model is { } model ? new(model.Assembly, model.Build, model.Name) : null,
-            source.PluginBuild
+            source.PluginBuild,
+            source.StartMatches
         );
 
     public ProblemSource Load() =>
@@ -38,6 +40,7 @@ internal sealed record SourceRecord(
             Probability = Probability,
             Model = Model is null ? null : new(Model.Assembly, Model.Build, Model.Name),
             PluginBuild = PluginBuild,
+            StartMatches = StartMatches,
         };
 }
 

@@ -36,6 +36,17 @@ internal sealed class ExternalProgram(ProgramSpec spec)
     /// </summary>
     public IReadOnlyList<string> Command => field ??= [.. spec.Command.Select((argument, index) => Locate(argument.Text, index))];
 
+    /// <summary>The executable and the scripts that the command names, each as written and as found.</summary>
+    public IEnumerable<(string Argument, string File)> Code =>
+        spec
+            .Command.Zip(Command, (written, found) =>
+                (Argument: written.Text, File: found.Replace("{problem_dir}", spec.Directory, StringComparison.Ordinal))
+            )
+            .Where(
+                (each, index) =>
+                    Path.IsPathRooted(each.File) && File.Exists(each.File) && (index == 0 || IsScript(each.File) || IsExecutable(each.File))
+            );
+
     /// <summary>
     /// Whether a file, by its path within a call's folder, belongs to the state. Without 'keep', all but the history does.
     /// </summary>
@@ -67,14 +78,19 @@ internal sealed class ExternalProgram(ProgramSpec spec)
             );
         }
 
-        foreach (var (folder, startPlace) in spec.Starts)
+        foreach (var (folder, startPlace, pattern) in spec.Starts)
         {
             try
             {
                 if (!Directory.Exists(folder))
                 {
                     throw startPlace.Error(
-                        $"there is no folder {folder}. 'start' names a folder of restart files, from the problem file's folder."
+                        $"there is no folder {folder}. "
+                            + (
+                                pattern is null
+                                    ? "'start' names a folder of restart files, from the problem file's folder."
+                                    : "The pattern matched it when the campaign began, and a campaign keeps its starts. Put it back."
+                            )
                     );
                 }
 
@@ -95,6 +111,8 @@ internal sealed class ExternalProgram(ProgramSpec spec)
             }
         }
     }
+
+    private static bool IsScript(string file) => Scripts.Contains(Path.GetExtension(file).ToLowerInvariant());
 
     private static bool IsExecutable(string file) =>
         !OperatingSystem.IsWindows()
@@ -122,9 +140,7 @@ internal sealed class ExternalProgram(ProgramSpec spec)
         }
 
         // A data file's name must go on meaning the call's private copy, even if a file of that name lies beside the problem.
-        var isCode =
-            File.Exists(beside)
-            && (Scripts.Contains(Path.GetExtension(argument).ToLowerInvariant()) || (argument.Contains('/') && IsExecutable(beside)));
+        var isCode = File.Exists(beside) && (IsScript(argument) || (argument.Contains('/') && IsExecutable(beside)));
         var isState =
             spec.Starts.Any(start => File.Exists(Path.Join(start.Path, argument)))
             && !argument.StartsWith("../", StringComparison.Ordinal)

@@ -23,6 +23,8 @@ internal sealed record ProgramModels(ProblemSpec Problem, Workspace? Workspace =
 
     public void Verify() => Program.Verify();
 
+    public ProgramFingerprint Fingerprint() => ProgramFingerprint.Take(Program);
+
     public IModel Create(ProblemSpec problem, Scoring scoring, Frame frame)
     {
         var calls = Substitute ?? new CallStore(problem, Program, Workspace!);
