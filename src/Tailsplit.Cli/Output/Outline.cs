@@ -16,6 +16,23 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
     /// <summary>An external program's trial calls.</summary>
     public ProgramTrial? Trial { get; set; }
 
+    /// <summary>Null if the trial or the budget ruled it out.</summary>
+    public ProgramProbe? Probe { get; set; }
+
+    /// <summary>Why there is no probe.</summary>
+    public string? NotProbed { get; set; }
+
+    private ProbeAdvice? Advice => Probe is null ? null : new ProbeAdvice(problem.Spec, Probe);
+
+    private IEnumerable<Warning> Warnings =>
+        [
+            .. problem.Program is { } program && ProgramFingerprint.EmptyStart(program.Program) is { } empty
+                ? [empty]
+                : Array.Empty<Warning>(),
+            .. Trial?.Warnings ?? [],
+            .. Advice?.Warnings ?? [],
+        ];
+
     private string Method => Planner.Choose(problem, settings);
 
     public static Outline Of(Problem problem, MethodSettings settings) => new(problem, settings);
@@ -49,6 +66,10 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             problem.Spec.Model is { } model
                 ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Spec.Columns), 120)}"
                 : null
+        );
+        sheet.Row(
+            "Starts",
+            problem.Spec.Model is ProgramSpec { Starts.Count: > 1 and var starts } ? Figures.Count(starts, "folder") : null
         );
         sheet.Row(
             "Trial",
@@ -86,7 +107,8 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
                 ? Figures.Count(count, "replicate")
                 : $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%"
         );
-        foreach (var warning in Trial?.Warnings ?? [])
+        Dynamics(sheet.Gap());
+        foreach (var warning in Warnings)
         {
             sheet.Gap().Paragraph($"Warning: {warning.Message} [{warning.Code}]", Sheet.Tone.Strong);
         }
@@ -102,8 +124,10 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             ["target"] = problem.Spec.Event.Question.Target,
             ["method"] = Method,
             ["warnings"] = new JsonArray([
-                .. (Trial?.Warnings ?? []).Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message }),
+                .. Warnings.Select(warning => new JsonObject { ["code"] = warning.Code, ["message"] = warning.Message }),
             ]),
+            ["calls"] = Trial is null ? null : Trial.Calls + (Probe?.Calls ?? 0),
+            ["dynamics"] = DynamicsJson(),
             ["variables"] = new JsonArray([.. problem.Spec.Columns.Select(name => JsonValue.Create(name))]),
             ["parameters"] = new JsonObject(
                 problem.Spec.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))
@@ -135,6 +159,54 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         }
 
         sheet.Row("", all.Count > MostListed ? $"and {all.Count - MostListed} more" : null);
+    }
+
+    private void Dynamics(Sheet sheet)
+    {
+        sheet.Row("Calls", Trial is null ? null : $"{Trial.Calls + (Probe?.Calls ?? 0)} were made by this check. {NotProbed}");
+        if (Probe is null)
+        {
+            return;
+        }
+
+        sheet.Row(
+            "Memory",
+            Probe.Memory is { } memory
+                ? $"the target's quantity forgets in {ProbeAdvice.Describe(memory)} time units"
+                    + (Probe.Correlation is { } correlation ? $"; the correlation across a call is {Figures.Number(correlation, 2)}" : "")
+                : "not known: the target's quantity did not vary, or the paths were too short"
+        );
+        sheet.Row("Clones", Probe.Parting is { } parting ? $"part in {ProbeAdvice.Describe(parting)} time units" : null);
+        sheet.Row("Advice", $"{Advice!.OnDt} {Advice.OnPerturbation}");
+    }
+
+    private JsonObject? DynamicsJson()
+    {
+        static JsonObject? Scale(TimeScale? scale) =>
+            scale is var (time, side)
+                ? new JsonObject
+                {
+                    ["time"] = time,
+                    ["bound"] =
+                        side > 0 ? "lower"
+                        : side < 0 ? "upper"
+                        : null,
+                }
+                : null;
+        return Advice is not { } advice
+            ? null
+            : new JsonObject
+            {
+                ["memory"] = Scale(Probe!.Memory),
+                ["parting"] = Scale(Probe.Parting),
+                ["correlation"] = Probe.Correlation,
+                ["deterministic"] = Probe.IsDeterministic,
+                ["too_sudden"] = advice.IsTooSudden,
+                ["suggested_dt"] = advice.BestDt,
+                ["advice"] = new JsonArray([
+                    .. new[] { advice.OnDt, advice.OnPerturbation }.OfType<string>().Select(text => JsonValue.Create(text)),
+                ]),
+            };
     }
 
     private string Reason() =>
