@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """Opens a campaign's report.html in headless Chromium and compares it with the campaign's result.json."""
 
+import csv
 import json
 import math
 import re
@@ -150,6 +151,14 @@ def check_tables(page, result):
         expect_numbers("the cycles", cells.get("Probability that a cycle reaches the target", ""), result["cycles"]["probability_per_cycle"])
 
 
+def check_control(page, folder):
+    if (export := folder / "control-curve.csv").exists():
+        for row, point in rows(page, "control-table", csv.DictReader(export.read_text().splitlines())):
+            columns = "threshold", "probability", "probability_low", "probability_high"
+            expect_numbers("a control point", " ".join(row[:3]), *(float(point[column]) for column in columns))
+            expect(row[-1] == f"{int(point['count']):,}", f"a control count reads {row[-1]}, not {point['count']}")
+
+
 def optional(value):
     return [] if value is None else [value]
 
@@ -166,6 +175,8 @@ def check_figures(page, result, folder):
         "pilot": pilot.get("observed") or pilot.get("fitted"),
         "variance": pilot.get("variance"),
         "paths": (folder / "paths.csv").exists(),
+        "member-paths": (folder / "members.csv").exists(),
+        "control": (folder / "control-curve.csv").exists(),
     }
     for figure, is_wanted in wanted.items():
         expect(bool(is_wanted) == (figure in page.text), f"the figure {figure} is {'missing' if is_wanted else 'there without data'}")
@@ -181,6 +192,7 @@ def main(folder):
     check_summary(page, result)
     check_tables(page, result)
     check_figures(page, result, folder)
+    check_control(page, folder)
     if failures:
         sys.exit("\n".join(f"{folder}/report.html: {failure}" for failure in failures))
     print(f"{folder}/report.html agrees with result.json")

@@ -1,4 +1,6 @@
+using Tailsplit.Actors.Campaigns;
 using Tailsplit.Cli.Output;
+using Tailsplit.Estimation;
 using Tailsplit.Reports;
 
 namespace Tailsplit.Cli;
@@ -9,11 +11,10 @@ internal sealed class RunCommandContext(Terminal terminal, string folder, bool j
     /// <summary>What repeats the run; if null, the campaign is asked.</summary>
     public Provenance? Provenance { get; init; }
 
-    public static void WriteReport(string folder)
-    {
-        var campaign = Simulation.Read(folder);
-        Report.Write(campaign.Result, new Provenance(campaign.Source.Text, campaign.Command ?? ""), folder);
-    }
+    public static void WriteReport(string folder) => WriteReport(Simulation.Read(folder), folder, control: null);
+
+    public static void WriteReport(CampaignView campaign, string folder, ControlCurve? control) =>
+        Report.Write(campaign.Result, new Provenance(campaign.Source.Text, campaign.Command ?? ""), folder, control);
 
     public async Task<int> RunAsync(Func<ProgressDisplay, Task<Result>> run)
     {

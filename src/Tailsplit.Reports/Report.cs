@@ -1,4 +1,5 @@
 using System.Text;
+using Tailsplit.Estimation;
 using Tailsplit.Reports.Exports;
 using Tailsplit.Reports.Figures;
 using Tailsplit.Reports.Page;
@@ -8,9 +9,20 @@ namespace Tailsplit.Reports;
 /// <summary>Writes a result as a page, a figure, CSV and NetCDF.</summary>
 public static class Report
 {
-    /// <summary>Every file that <see cref="Write"/> may replace or remove.</summary>
+    /// <summary>Every file that a report may replace or remove.</summary>
     internal static IReadOnlyList<string> Files { get; } =
-    ["report.html", "curve.svg", "replicates.csv", "curve.csv", "samples.csv", "paths.csv", "curve.nc", "paths.nc"];
+    [
+        "report.html",
+        "curve.svg",
+        "replicates.csv",
+        "curve.csv",
+        "samples.csv",
+        "paths.csv",
+        "curve.nc",
+        "paths.nc",
+        "members.csv",
+        "control-curve.csv",
+    ];
 
     /// <summary>
     /// Writes <c>report.html</c> and each export that the result has data for, and removes those that it has none for.
@@ -21,7 +33,10 @@ public static class Report
     /// <param name="folder">Where the files go; created if missing.</param>
     /// <exception cref="IOException">A file could not be written.</exception>
     /// <exception cref="UnauthorizedAccessException">The folder is not writable.</exception>
-    public static void Write(Result result, Provenance provenance, string folder)
+    public static void Write(Result result, Provenance provenance, string folder) => Write(result, provenance, folder, control: null);
+
+    /// <summary>The same, with a direct run's curve beside the result's.</summary>
+    internal static void Write(Result result, Provenance provenance, string folder, ControlCurve? control)
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(provenance);
@@ -29,10 +44,10 @@ public static class Report
         var output = new OutputFolder(folder);
 
         // A first call mostly waits for the JIT, which compiles the libraries side by side.
-        var exports = Task.Run(() => WriteExports(result, output));
+        var exports = Task.Run(() => WriteExports(result, control, output));
         try
         {
-            WritePage(result, provenance, output);
+            WritePage(result, provenance, control, output);
         }
         finally
         {
@@ -61,21 +76,23 @@ public static class Report
         _ = (NetCdfExport.Curve(result), CsvExport.Samples(result.Sample), result.ToJson());
     }
 
-    private static void WritePage(Result result, Provenance provenance, OutputFolder output)
+    private static void WritePage(Result result, Provenance provenance, ControlCurve? control, OutputFolder output)
     {
-        var tail = CurveFigures.Tail(result);
-        var returnPeriods = CurveFigures.ReturnPeriods(result);
-        var page = ReportPage.Render(result, provenance, tail, returnPeriods);
+        var tail = CurveFigures.Tail(result, control);
+        var returnPeriods = CurveFigures.ReturnPeriods(result, control);
+        var page = ReportPage.Render(result, provenance, tail, returnPeriods, control);
         output.Replace("report.html", Encoding.UTF8.GetBytes(page));
         output.Replace("curve.svg", (returnPeriods ?? tail) is { } curve ? Encoding.UTF8.GetBytes(curve.Svg) : null);
     }
 
-    private static void WriteExports(Result result, OutputFolder output)
+    private static void WriteExports(Result result, ControlCurve? control, OutputFolder output)
     {
         output.Replace("replicates.csv", CsvExport.Replicates(result.Replicates));
         output.Replace("curve.csv", CsvExport.Curve(result.Curve));
+        output.Replace("control-curve.csv", CsvExport.Control(control));
         output.Replace("samples.csv", CsvExport.Samples(result.Sample));
         output.Replace("paths.csv", CsvExport.Paths(result.Sample));
+        output.Replace("members.csv", CsvExport.Members(result.Members));
         output.Replace("curve.nc", NetCdfExport.Curve(result));
         output.Replace("paths.nc", NetCdfExport.Paths(result));
     }

@@ -10,5 +10,5 @@ internal static class ResultFacts
     /// <summary>The threshold that the answer is about.</summary>
     public static double? AnswerThreshold(this Result result) => result.FoundLevel() ?? result.Question?.Threshold;
 
-    public static bool SplitsInTime(this Result result) => result.Method is "qms" or "cloning";
+    public static bool SplitsInTime(this Result result) => result.Method is "qms" or "cloning" or "ensemble";
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using nietras.SeparatedValues;
+using Tailsplit.Estimation;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Exports;
@@ -33,6 +34,24 @@ internal static class CsvExport
                     {
                         Set(row[column.Name], column.Read(point));
                     }
+                }
+            });
+
+    public static byte[]? Control(ControlCurve? control) =>
+        control is null
+            ? null
+            : Write(writer =>
+            {
+                foreach (var point in control.Points.DefaultIfEmpty(control.Event))
+                {
+                    using var row = writer.NewRow();
+                    foreach (var column in CurveColumn.All)
+                    {
+                        Set(row[column.Name], column.Read(point.Curve) is { } value && !double.IsNaN(value) ? value : null);
+                    }
+
+                    Set(row["count"], point.Count);
+                    Set(row["windows"], control.Windows);
                 }
             });
 
@@ -80,6 +99,26 @@ internal static class CsvExport
                         {
                             row["restart_folder"].Set(FolderCell(path.RestartFolder));
                         }
+                    }
+                }
+            });
+
+    public static byte[]? Members(IReadOnlyList<Member> members) =>
+        !members.Any(member => member.CallTimes.Length > 0)
+            ? null
+            : Write(writer =>
+            {
+                foreach (var (index, member) in members.Index())
+                {
+                    foreach (var (call, time) in member.CallTimes.Index())
+                    {
+                        using var row = writer.NewRow();
+                        Set(row["replicate"], member.Replicate);
+                        Set(row["member"], index);
+                        Set(row["weight"], member.Weight);
+                        Set(row["in_event"], member.InEvent ? 1 : 0);
+                        Set(row["time"], time);
+                        row["folder"].Set(FolderCell(member.Folders?[call]));
                     }
                 }
             });

@@ -18,7 +18,9 @@ internal sealed record CurveColumn(string Name, Func<CurvePoint, double?> Read)
         new("return_period_high", point => point.ReturnPeriodInterval?.High),
     ];
 
+    public static CurveColumn[] All => [.. Probabilities, .. ReturnPeriods];
+
     /// <summary>The curve's columns, with the threshold first.</summary>
     public static CurveColumn[] Of(IReadOnlyList<CurvePoint> curve) =>
-        curve.Any(point => point.ReturnPeriod is not null) ? [.. Probabilities, .. ReturnPeriods] : Probabilities;
+        curve.Any(point => point.ReturnPeriod is not null) ? All : Probabilities;
 }

@@ -70,6 +70,18 @@ internal sealed class Chart
             ys
         );
 
+    /// <summary>An entry in the legend for many lines of one colour.</summary>
+    public void Key(string label, OxyColor color) => model.Series.Add(new LineSeries { Title = label, Color = color });
+
+    /// <summary>Separate thin lines, such as error bars.</summary>
+    public void Segments(double[] fromXs, double[] fromYs, double[] toXs, double[] toYs, OxyColor color)
+    {
+        for (var i = 0; i < fromXs.Length; i++)
+        {
+            Line([fromXs[i], toXs[i]], [fromYs[i], toYs[i]], color, thickness: 0.8);
+        }
+    }
+
     /// <summary>Shades the area between two lines. An end that is off the scale, such as zero, runs to the edge.</summary>
     public void Band(double[] lowXs, double[] lowYs, double[] highXs, double[] highYs, string label)
     {

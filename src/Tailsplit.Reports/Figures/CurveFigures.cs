@@ -1,3 +1,4 @@
+using Tailsplit.Estimation;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;
@@ -6,11 +7,14 @@ namespace Tailsplit.Reports.Figures;
 internal static class CurveFigures
 {
     private const string BandLabel = "95% interval";
+    private const string ControlLabel = "Control";
+    private const double ControlRadius = 2.5;
 
-    public static Figure? Tail(Result result)
+    public static Figure? Tail(Result result, ControlCurve? control = null)
     {
         CurvePoint[] points = [.. result.Curve.Where(point => point.Probability > 0 && double.IsFinite(point.Threshold))];
-        if (points.Length == 0)
+        var counted = Counted(control, point => point.Probability, point => point.Interval);
+        if (points.Length + counted.Values.Length == 0)
         {
             return null;
         }
@@ -24,19 +28,24 @@ internal static class CurveFigures
         var answer = result.AnswerThreshold() ?? double.NaN;
 
         var chart = new Chart(
-            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, answer]),
+            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, .. counted.Thresholds, answer]),
             ChartAxis.Logarithmic(
                 result.Question?.Kind == "steady-state" ? "Fraction of time" : "Probability",
-                [.. probabilities, .. lows, .. highs]
+                [.. probabilities, .. lows, .. highs, .. counted.Values, .. counted.Lows, .. counted.Highs]
             )
         );
         chart.Band(bandThresholds, lows, bandThresholds, highs, BandLabel);
         chart.Line(thresholds, probabilities, Palette.Main, "Estimate");
+        chart.Segments(counted.Thresholds, counted.Lows, counted.Thresholds, counted.Highs, Palette.Rule);
+        chart.Dots(counted.Thresholds, counted.Values, Palette.Control, ControlLabel, ControlRadius);
         chart.VerticalRule(answer, Palette.Accent, AnswerLabel(result));
-        return chart.Draw("tail-curve", "The probability with the target's threshold replaced by another." + BandNote(banded));
+        return chart.Draw(
+            "tail-curve",
+            "The probability with the target's threshold replaced by another." + BandNote(banded) + ControlNote(counted.Values)
+        );
     }
 
-    public static Figure? ReturnPeriods(Result result)
+    public static Figure? ReturnPeriods(Result result, ControlCurve? control = null)
     {
         CurvePoint[] points =
         [
@@ -54,15 +63,24 @@ internal static class CurveFigures
         var lows = Array.ConvertAll(banded, point => point.ReturnPeriodInterval!.Value.Low);
         var highs = Array.ConvertAll(banded, point => point.ReturnPeriodInterval!.Value.High);
         var answer = result.AnswerThreshold() ?? double.NaN;
+        var counted = Counted(control, point => point.ReturnPeriod, point => point.ReturnPeriodInterval);
 
         var chart = new Chart(
-            ChartAxis.Logarithmic("Return period (model time)", [.. periods, .. lows, .. highs]),
-            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, answer])
+            ChartAxis.Logarithmic(
+                "Return period (model time)",
+                [.. periods, .. lows, .. highs, .. counted.Values, .. counted.Lows, .. counted.Highs]
+            ),
+            ChartAxis.Fitting(ThresholdTitle(result.Question), [.. thresholds, .. counted.Thresholds, answer])
         );
         chart.Band(lows, bandThresholds, highs, bandThresholds, BandLabel);
         chart.Line(periods, thresholds, Palette.Main, "Estimate");
+        chart.Segments(counted.Lows, counted.Thresholds, counted.Highs, counted.Thresholds, Palette.Rule);
+        chart.Dots(counted.Values, counted.Thresholds, Palette.Control, ControlLabel, ControlRadius);
         chart.HorizontalRule(answer, Palette.Accent, AnswerLabel(result));
-        return chart.Draw("return-periods", "The threshold that is passed once in each return period, on average." + BandNote(banded));
+        return chart.Draw(
+            "return-periods",
+            "The threshold that is passed once in each return period, on average." + BandNote(banded) + ControlNote(counted.Values)
+        );
     }
 
     public static string AnswerLabel(Result result) => result.FoundLevel() is null ? "Target" : "Level found";
@@ -73,4 +91,26 @@ internal static class CurveFigures
             : "Threshold";
 
     private static string BandNote(CurvePoint[] banded) => banded.Length > 1 ? " The band is pointwise." : "";
+
+    private static string ControlNote(double[] counted) =>
+        counted.Length > 0 ? " Dots are counted in the control run, with 95% intervals." : "";
+
+    /// <summary>The control run's points that a logarithmic axis can show.</summary>
+    private static (double[] Thresholds, double[] Values, double[] Lows, double[] Highs) Counted(
+        ControlCurve? control,
+        Func<CurvePoint, double?> value,
+        Func<CurvePoint, Interval?> interval
+    )
+    {
+        var points = (control?.Points ?? [])
+            .Select(point => point.Curve)
+            .Where(point => value(point) > 0 && interval(point) is not null)
+            .ToArray();
+        return (
+            Array.ConvertAll(points, point => point.Threshold),
+            Array.ConvertAll(points, point => value(point)!.Value),
+            Array.ConvertAll(points, point => interval(point)!.Value.Low),
+            Array.ConvertAll(points, point => interval(point)!.Value.High)
+        );
+    }
 }

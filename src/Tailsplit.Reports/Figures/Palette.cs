@@ -17,6 +17,10 @@ internal static class Palette
 
     public static OxyColor SecondBar { get; } = OxyColor.FromRgb(0xF2, 0xB8, 0x80);
 
+    public static OxyColor Control { get; } = OxyColor.FromRgb(0x1C, 0x21, 0x28);
+
+    public static OxyColor Aside { get; } = OxyColor.FromRgb(0xA6, 0xA6, 0xA6);
+
     public static OxyColor Rule { get; } = OxyColor.FromRgb(0x88, 0x88, 0x88);
 
     public static OxyColor Grid { get; } = OxyColor.FromRgb(0xEA, 0xEA, 0xEA);

@@ -84,14 +84,14 @@ internal static class SampleFigures
                 .Draw("hitting-times", "When the target was reached, by weight.")
             : null;
 
+    public static double[] Thinned(IReadOnlyList<double> values, int most = MaxPointsPerPath) =>
+        [.. EvenlySpaced(values.Count, most).Select(index => values[index])];
+
     private static Chart Distribution(EventSample sample, string title, Func<SampledState, double> read)
     {
         var histogram = Histogram.Of([.. sample.States.Select(read)], index => 100 * sample.States[index].Weight);
         return histogram.ToChart(ChartAxis.Linear(title, histogram.Ends), ChartAxis.FromZero("Share of the weight (%)", histogram.Heights));
     }
-
-    private static double[] Thinned(IReadOnlyList<double> values) =>
-        [.. EvenlySpaced(values.Count, MaxPointsPerPath).Select(index => values[index])];
 
     /// <summary>Indices that include the first and the last.</summary>
     private static IEnumerable<int> EvenlySpaced(int count, int most) =>

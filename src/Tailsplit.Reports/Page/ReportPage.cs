@@ -1,4 +1,5 @@
 using System.Globalization;
+using Tailsplit.Estimation;
 using Tailsplit.Reports.Figures;
 
 namespace Tailsplit.Reports.Page;
@@ -6,11 +7,17 @@ namespace Tailsplit.Reports.Page;
 /// <summary>Lays out <c>report.html</c>. A section that the result has nothing for is left out.</summary>
 internal static class ReportPage
 {
-    public static string Render(Result result, Provenance provenance, Figure? tail, Figure? returnPeriods)
+    public static string Render(Result result, Provenance provenance, Figure? tail, Figure? returnPeriods, ControlCurve? control = null)
     {
         var title = string.IsNullOrWhiteSpace(result.Title) ? "Tailsplit report" : result.Title;
         var sections = Html.Join(
-            Html.Section("curve", "Other thresholds", Html.Figures(returnPeriods, tail), Tables.Curve(result.Curve)),
+            Html.Section(
+                "curve",
+                "Other thresholds",
+                Html.Figures(returnPeriods, tail),
+                Tables.Curve(result.Curve),
+                ControlSection.Render(control)
+            ),
             Html.Section(
                 "event",
                 "In the event",
@@ -18,6 +25,7 @@ internal static class ReportPage
                 Tables.Means(result.Observe),
                 Tables.Shifts(result.Shifts)
             ),
+            Html.Section("members", "Final members", Html.Figures(MemberFigures.Paths(result), MemberFigures.Ancestry(result))),
             Html.Section("cycles", "Cycles", Tables.Cycles(result.Cycles)),
             Html.Section("replicates", "Replicates", Replicates(result)),
             Html.Section(

@@ -11,16 +11,19 @@ internal static class Summary
         var message = result.Message is null ? Html.Empty : Html.Of($"<p id=\"message\">{result.Message}</p>\n");
         return Html.Join(
             Html.Of($"<p id=\"answer\" class=\"{tone}\">{Answer.Sentence(result)}</p>\n"),
-            Html.Of($"{message}{Warnings(result.Warnings)}{Facts(result)}{Saving(result.Saving)}")
+            message,
+            Warnings("warnings", result.Warnings),
+            Facts(result),
+            Saving(result.Saving)
         );
     }
 
-    private static Html Warnings(IReadOnlyList<Warning> warnings)
+    public static Html Warnings(string id, IReadOnlyList<Warning> warnings)
     {
         var items = warnings.Select(warning =>
             Html.Of($"<li><strong>Warning:</strong> {warning.Message} {Html.Code(warning.Code)}</li>\n")
         );
-        return warnings.Count == 0 ? Html.Empty : Html.Of($"<ul id=\"warnings\">\n{Html.Join(items)}</ul>\n");
+        return warnings.Count == 0 ? Html.Empty : Html.Of($"<ul id=\"{id}\" class=\"warnings\">\n{Html.Join(items)}</ul>\n");
     }
 
     private static Html Facts(Result result)

@@ -1,3 +1,4 @@
+using Tailsplit.Estimation;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Page;
@@ -7,25 +8,23 @@ internal static class Tables
 {
     private const int MaxRows = 200;
     private const int MaxShifts = 12;
+    private static readonly string[] CurveHeadings = ["Threshold", "Probability", "95% interval", "Return period", "95% interval"];
 
     public static Html Curve(IReadOnlyList<CurvePoint> curve)
     {
         var columns = curve.Any(point => point.ReturnPeriod is not null) ? 5 : 3;
-        string[] headings = ["Threshold", "Probability", "95% interval", "Return period", "95% interval"];
-        var rows = curve
-            .Take(MaxRows)
-            .Select(point =>
-                new[]
-                {
-                    Html.Setting(point.Threshold),
-                    Html.Number(point.Probability, Numbers.DigitsFor(point.Interval)),
-                    Html.Range(point.Interval),
-                    Optional(point.ReturnPeriod),
-                    Html.Range(point.ReturnPeriodInterval),
-                }[..columns]
-            );
-        return Html.Table("curve-table", "The curve as a table" + Cut(curve.Count, MaxRows), headings[..columns], rows, folded: true);
+        var rows = curve.Take(MaxRows).Select(point => CurveRow(point)[..columns]);
+        return Html.Table("curve-table", "The curve as a table" + Cut(curve.Count, MaxRows), CurveHeadings[..columns], rows, folded: true);
     }
+
+    public static Html Control(IReadOnlyList<ControlPoint> points) =>
+        Html.Table(
+            "control-table",
+            "The control run as a table" + Cut(points.Count, MaxRows),
+            [.. CurveHeadings, "Windows"],
+            points.Take(MaxRows).Select(point => (Html[])[.. CurveRow(point.Curve), Numbers.Count(point.Count)]),
+            folded: true
+        );
 
     public static Html Levels(Result result) =>
         Html.Table(
@@ -91,6 +90,15 @@ internal static class Tables
                     ["Relative error of the time in the target", Percent(cycles.TimeInTargetError)],
                 ]
             );
+
+    private static Html[] CurveRow(CurvePoint point) =>
+        [
+            Html.Setting(point.Threshold),
+            Html.Number(point.Probability, Numbers.DigitsFor(point.Interval)),
+            Html.Range(point.Interval),
+            Optional(point.ReturnPeriod),
+            Html.Range(point.ReturnPeriodInterval),
+        ];
 
     private static Html At(double? at) => at is { } value ? Html.Setting(value) : "target";
 

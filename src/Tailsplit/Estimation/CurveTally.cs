@@ -116,21 +116,8 @@ internal sealed class CurveTally(ProblemSpec problem, Plan? plan)
     }
 
     private CurvePoint Describe(double threshold, double probability, Interval? interval) =>
-        new(
-            (Measure.Sign * threshold) + 0.0,
-            probability,
-            interval,
-            Period(probability),
-            interval is { } ends && (Period(ends.High), Period(ends.Low)) is ({ } shortest, { } longest)
-                ? new Interval(shortest, longest)
-                : null
-        );
+        CurvePoints.At(problem.Event, threshold, probability, interval, problem.StartsStationary);
 
-    private double? Period(double probability)
-    {
-        var period = problem.Event.Question.Horizon / (problem.Event.IsAveraged ? probability : -Portable.Log1p(-probability));
-        return problem.StartsStationary && period is > 0 and < double.PositiveInfinity ? period : null;
-    }
 
     private sealed class Point(double threshold)
     {
