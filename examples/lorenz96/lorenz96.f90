@@ -1,44 +1,50 @@
 ! The Lorenz-96 model of 32 sites round a circle of latitude: deterministic and chaotic, like a climate model.
 !
-!   lorenz96 LENGTH SEED BRANCHED
+!   lorenz96 DAYS [SEED BRANCHED]
 !
-! reads restart.txt, runs for LENGTH, rewrites restart.txt, and writes the mean energy every 0.05 to outputs.txt.
+! reads restart.txt, runs for DAYS, and rewrites restart.txt. A day is 0.2 of the equations' time.
+! A site's energy is x^2 / 2. outputs.txt gets each day's mean of it over sites 13 to 20 (heat) and over all (energy).
+! history.csv gets a row for every 5 days, with each site's mean energy.
 program lorenz96
   use, intrinsic :: iso_fortran_env, only: dp => real64, int64
   implicit none
-  integer, parameter :: sites = 32, steps_per_row = 4
-  real(dp), parameter :: forcing = 8, step = 0.0125_dp, nudge = 0.3_dp
-  real(dp) :: x(sites), length
-  integer :: seed, branched, row, k, unit
-  character(64) :: word
+  integer, parameter :: sites = 32, steps_per_day = 8, days_per_field = 5
+  real(dp), parameter :: forcing = 8, step = 0.2_dp / steps_per_day, nudge = 0.3_dp
+  real(dp) :: x(sites), field(sites) = 0
+  integer :: day, k, restart, outputs, history
 
-  call get_command_argument(1, word); read (word, *) length
-  call get_command_argument(2, word); read (word, *) seed
-  call get_command_argument(3, word); read (word, *) branched
+  open (newunit=restart, file='restart.txt', status='old')
+  read (restart, *) x
+  close (restart)
 
-  open (newunit=unit, file='restart.txt', status='old')
-  read (unit, *) x
-  close (unit)
+  if (argument(3) == 1) call perturb(argument(2))
 
-  if (branched == 1) call perturb()
-
-  open (newunit=unit, file='outputs.txt', status='replace')
-  do row = 1, nint(length / (step * steps_per_row))
-    do k = 1, steps_per_row
+  open (newunit=outputs, file='outputs.txt', status='replace')
+  open (newunit=history, file='history.csv', status='replace')
+  write (outputs, '(a)') 'heat energy'
+  do day = 1, argument(1)
+    do k = 1, steps_per_day
       call runge_kutta()
     end do
-    write (unit, '(d16.8)') sum(x**2) / (2 * sites)
+    write (outputs, '(2f9.4)') sum(x(13:20)**2) / (2 * 8), sum(x**2) / (2 * sites)
+    field = field + x**2 / (2 * days_per_field)
+    if (mod(day, days_per_field) == 0) then
+      write (history, '(*(f0.2, :, ","))') field
+      field = 0
+    end if
   end do
-  close (unit)
+  close (outputs)
+  close (history)
 
-  open (newunit=unit, file='restart.txt', status='replace')
-  write (unit, '(es25.17)') x
-  close (unit)
+  open (newunit=restart, file='restart.txt', status='replace')
+  write (restart, '(es25.17)') x
+  close (restart)
 
 contains
 
   ! Without this, clones would follow their parent for ever. It must be too small to change the model's climate.
-  subroutine perturb()
+  subroutine perturb(seed)
+    integer, intent(in) :: seed
     integer(int64) :: bits
     integer :: site
     bits = seed
@@ -47,6 +53,15 @@ contains
       x(site) = x(site) + nudge * (2 * real(bits, dp) / 2147483647 - 1)
     end do
   end subroutine
+
+  ! 0 if it is not given.
+  integer function argument(position)
+    integer, intent(in) :: position
+    character(64) :: word
+    argument = 0
+    call get_command_argument(position, word)
+    if (word /= '') read (word, *) argument
+  end function
 
   subroutine runge_kutta()
     real(dp), dimension(sites) :: a, b, c, d
