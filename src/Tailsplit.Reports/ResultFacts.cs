@@ -10,5 +10,11 @@ internal static class ResultFacts
     /// <summary>The threshold that the answer is about.</summary>
     public static double? AnswerThreshold(this Result result) => result.FoundLevel() ?? result.Question?.Threshold;
 
+    /// <summary>What a path's points are of.</summary>
+    public static string PathQuantity(this Result result) =>
+        result.Question is { Measure: { } measure } question
+            ? (question.Window is null ? measure : $"Trailing mean of {measure}")
+            : "Score";
+
     public static bool SplitsInTime(this Result result) => result.Method is "qms" or "cloning" or "ensemble";
 }

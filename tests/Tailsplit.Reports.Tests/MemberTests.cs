@@ -12,9 +12,9 @@ public class MemberTests
         Levels = [new(5, 1), new(10, 0.5)],
         Members =
         [
-            new Member(0, 0.001, true, [5, 10], [1, 4], [5, 10], [0, 2], ["history/a", "history/b"], 5),
-            new Member(0, 0.996, false, [5, 10], [0, 1], [5, 10], [1, 3], ["history/c", "=d"], 5),
-            new Member(0, 0.003, true, [5, 10], [1, 5], [5, 10], [0, 4], ["history/a", "history/e"], 5),
+            new(0, 0, 0.001, true, [5, 10], [1, 4], [new(5, 0, "history/a"), new(10, 2, "history/b")], 5),
+            new(0, 1, 0.996, false, [5, 10], [0, 1], [new(5, 1, "history/c"), new(10, 3, "=d")], 5),
+            new(0, 2, 0.003, true, [5, 10], [1, 5], [new(5, 0, "history/a"), new(10, 4, "history/e")], 5),
         ],
     };
 
@@ -87,4 +87,20 @@ public class MemberTests
                 element.Name.LocalName == "polyline"
                 && element.Attribute("style")!.Value.Contains($"stroke-width:{width}", StringComparison.Ordinal)
             );
+
+    [Fact]
+    public void AWindowIsPartOfTheQuestion()
+    {
+        var problem = Problem.Parse("[model]\ncommand = ['m']\noutputs = ['x']\n[event]\ntarget = 'x >= 4'\nwindow = 14\nhorizon = 90");
+        using var report = new WrittenReport(
+            Ensemble with
+            {
+                Estimate = 0.004,
+                Log10Estimate = -2.4,
+                Question = problem.Spec.Event.Question,
+            }
+        );
+        Assert.Contains("x >= 4 as a mean over the last 14 by time 90", report["answer"].Value, StringComparison.Ordinal);
+        Assert.Contains("Trailing mean of x", report.Labels("member-paths"));
+    }
 }

@@ -27,7 +27,7 @@ internal static class CheckCommand
             if (problem.Program is { } program)
             {
                 using var signals = new StopSignals();
-                Try(program, null, outline, terminal, signals.Token);
+                Try(program, settings.Budget, outline, terminal, signals.Token);
             }
 
             terminal.Print(parsed.GetValue(json) ? outline.ToJson() : outline.ToText(terminal.HasColour), isSafe: true);

@@ -101,12 +101,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         sheet.Row("Recurrence", question.Recurrence?.Text);
         sheet.Row("Observe", Sheet.Shorten(string.Join(", ", problem.Spec.Observed.Select(each => each.Name)), 240));
         sheet.Row("Method", $"{Method}{Reason()}", tone: Sheet.Tone.Strong);
-        sheet.Row(
-            "Stops at",
-            settings.Replicates is { } count
-                ? Figures.Count(count, "replicate")
-                : $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%"
-        );
+        sheet.Row("Stops at", StopsAt());
         Dynamics(sheet.Gap());
         foreach (var warning in Warnings)
         {
@@ -159,6 +154,16 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         }
 
         sheet.Row("", all.Count > MostListed ? $"and {all.Count - MostListed} more" : null);
+    }
+
+    private string StopsAt()
+    {
+        var precision = $"a relative error of {Place.Number(100 * (settings.RelativeError ?? MethodSettings.DefaultRelativeError))}%";
+        return settings.Replicates is { } count ? Figures.Count(count, "replicate")
+            : settings.Budget is { } budget
+                ? $"a budget of {Numbers.Count(budget)} "
+                    + $"{problem.Models.Budget.Unit}{(settings.RelativeError is null ? "" : $", or {precision}")}"
+            : precision;
     }
 
     private void Dynamics(Sheet sheet)
@@ -217,6 +222,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
                 {
                     "qms" => ": the target is monotone in every variable",
                     "subset" when problem.Spec.NotMonotoneIn() is { } variable => $": the target is not proved monotone in '{variable}'",
+                    "ensemble" when settings.Budget is not null => ": it needs no pilot, and its cost is known",
                     "fixed-effort" when problem.Program is not null => ": it stores the fewest states",
                     _ => "",
                 };

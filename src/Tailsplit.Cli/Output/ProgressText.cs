@@ -14,7 +14,7 @@ internal static class ProgressText
 
     public static string Doing(RunProgress progress)
     {
-        var level = progress.Level is { } at ? $", level {at}" : "";
+        var level = progress.Level is { } at ? $", {(progress.Method == "ensemble" ? "interval" : "level")} {at}" : "";
         var expected = progress.ExpectedReplicates is { } all ? $" of about {Numbers.Count(all)}" : "";
         var steps =
             Numbers.Count(progress.ModelSteps) + (progress.ExpectedModelSteps is { } whole ? $" of about {Numbers.Count(whole)}" : "");

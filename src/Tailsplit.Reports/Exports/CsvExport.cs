@@ -103,22 +103,22 @@ internal static class CsvExport
                 }
             });
 
-    public static byte[]? Members(IReadOnlyList<Member> members) =>
-        !members.Any(member => member.CallTimes.Length > 0)
+    public static byte[]? Members(IReadOnlyList<FinalMember> members) =>
+        !members.Any(member => member.Calls.Count > 0)
             ? null
             : Write(writer =>
             {
                 foreach (var (index, member) in members.Index())
                 {
-                    foreach (var (call, time) in member.CallTimes.Index())
+                    foreach (var call in member.Calls)
                     {
                         using var row = writer.NewRow();
                         Set(row["replicate"], member.Replicate);
                         Set(row["member"], index);
                         Set(row["weight"], member.Weight);
                         Set(row["in_event"], member.InEvent ? 1 : 0);
-                        Set(row["time"], time);
-                        row["folder"].Set(FolderCell(member.Folders?[call]));
+                        Set(row["time"], call.Time);
+                        row["folder"].Set(FolderCell(call.Folder));
                     }
                 }
             });

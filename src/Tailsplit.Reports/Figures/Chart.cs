@@ -8,6 +8,7 @@ namespace Tailsplit.Reports.Figures;
 /// <summary>A plot in the report's style. Later marks lie on top; points that an axis cannot show are left out.</summary>
 internal sealed class Chart
 {
+    public const double LegendFontSize = FontSize - 1;
     private const double FontSize = 14;
 
     private readonly ChartAxis x;
@@ -34,8 +35,8 @@ internal sealed class Chart
                 LegendPlacement = LegendPlacement.Outside,
                 LegendPosition = LegendPosition.TopRight,
                 LegendOrientation = LegendOrientation.Horizontal,
-                LegendFontSize = FontSize - 1,
-                LegendItemSpacing = 14,
+                LegendFontSize = LegendFontSize,
+                LegendItemSpacing = 8,
                 LegendSymbolLength = 20,
                 LegendSymbolMargin = 6,
                 LegendPadding = 2,

@@ -87,7 +87,8 @@ internal static class CurveFigures
 
     private static string ThresholdTitle(Question? question) =>
         question?.Measure is { } measure
-            ? (question.Kind == "time-average" ? "Threshold of mean " : "Threshold of ") + UserText.Label(measure, maxLength: 36)
+            ? (question.Kind == "time-average" || question.Window is not null ? "Threshold of mean " : "Threshold of ")
+                + UserText.Label(measure, maxLength: 36)
             : "Threshold";
 
     private static string BandNote(CurvePoint[] banded) => banded.Length > 1 ? " The band is pointwise." : "";

@@ -26,7 +26,12 @@ internal static class LevelFigures
             chart.Line(Numbering(survivals.Length), survivals, Palette.Main);
         }
 
-        return chart.Draw("survival", $"The fraction of particles that got to each {step} from the one before.");
+        return chart.Draw(
+            "survival",
+            result.Method == "ensemble"
+                ? "The fraction of particles that were chosen to go on to each splitting time from the one before."
+                : $"The fraction of particles that got to each {step} from the one before."
+        );
     }
 
     public static Figure? Pilot(Result result)

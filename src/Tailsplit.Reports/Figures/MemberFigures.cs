@@ -27,7 +27,7 @@ internal static class MemberFigures
             return null;
         }
 
-        var isAveraged = result.Question?.Kind == "time-average";
+        var isAveraged = result.Question?.Kind == "time-average" && Array.TrueForAll(members, HasEveryRow);
         var points = MaxPoints / members.Length;
         var times = Array.ConvertAll(members, member => SampleFigures.Thinned(member.Times, points));
         var values = Array.ConvertAll(members, member => SampleFigures.Thinned(isAveraged ? MeansSoFar(member) : member.Measure, points));
@@ -36,7 +36,7 @@ internal static class MemberFigures
         var chart = new Chart(
             ChartAxis.Linear("Time", [.. times.SelectMany(each => each)]),
             ChartAxis.Linear(
-                UserText.Label(isAveraged ? $"Mean {measure} so far" : measure ?? "Score"),
+                UserText.Label(isAveraged ? $"Mean {measure} so far" : result.PathQuantity()),
                 [.. values.SelectMany(each => each), threshold]
             )
         );
@@ -61,7 +61,7 @@ internal static class MemberFigures
     public static Figure? Ancestry(Result result)
     {
         var members = Shown(result.Members);
-        if (members.Length == 0 || members.Max(member => member.CallTimes.Length) < 2)
+        if (members.Length == 0 || members.Max(member => member.Calls.Count) < 2)
         {
             return null;
         }
@@ -70,7 +70,9 @@ internal static class MemberFigures
         Array.Sort(members, (one, other) =>
             one.Replicate != other.Replicate
                 ? one.Replicate.CompareTo(other.Replicate)
-                : one.Ancestors.AsSpan().SequenceCompareTo(other.Ancestors)
+                : one
+                    .Calls.Zip(other.Calls, (mine, theirs) => mine.Ancestor.CompareTo(theirs.Ancestor))
+                    .FirstOrDefault(order => order != 0, one.Calls.Count.CompareTo(other.Calls.Count))
         );
         var heights = members
             .Index()
@@ -78,19 +80,19 @@ internal static class MemberFigures
             .GroupBy(each => each.Call, each => each.Rank)
             .ToDictionary(call => call.Key, call => call.Average());
         var chart = new Chart(
-            ChartAxis.Linear("Time", [.. members.SelectMany(member => member.CallTimes)]),
+            ChartAxis.Linear("Time", [.. members.SelectMany(TimesOfCalls)]),
             ChartAxis.Numbered("Member, by family", members.Length)
         );
         foreach (var group in members.GroupBy(member => member.InEvent).OrderBy(group => group.Key))
         {
-            var drawn = new HashSet<(int, int, double)>();
+            var drawn = new HashSet<(int, int, long)>();
             foreach (var member in group)
             {
                 var calls = CallsOf(member);
                 var from = Math.Max(0, calls.Count(call => !drawn.Add(call)) - 1);
                 var points = MaxPoints / members.Length;
                 chart.Line(
-                    SampleFigures.Thinned(member.CallTimes[from..], points),
+                    SampleFigures.Thinned(TimesOfCalls(member)[from..], points),
                     SampleFigures.Thinned([.. calls[from..].Select(call => heights[call])], points),
                     ColourOf(group.Key),
                     thickness: 0.6
@@ -106,10 +108,10 @@ internal static class MemberFigures
         );
     }
 
-    private static string Families(IReadOnlyList<Member> members)
+    private static string Families(IReadOnlyList<FinalMember> members)
     {
         var families = members
-            .Where(member => member.InEvent && member.CallTimes.Length > 0)
+            .Where(member => member.InEvent && member.Calls.Count > 0)
             .GroupBy(member => CallsOf(member)[0], member => member.Weight)
             .Select(family => family.Sum())
             .ToArray();
@@ -120,20 +122,25 @@ internal static class MemberFigures
                 + $"the heaviest of which carries {Numbers.Percent(families.Max() / families.Sum())} of their weight.";
     }
 
-    private static (int Replicate, int Index, double Ancestor)[] CallsOf(Member member) =>
-        [.. member.Ancestors.Select((ancestor, index) => (member.Replicate, index, ancestor))];
+    private static (int Replicate, int Index, long Ancestor)[] CallsOf(FinalMember member) =>
+        [.. member.Calls.Select((call, index) => (member.Replicate, index, call.Ancestor))];
 
-    private static double[] MeansSoFar(Member member)
+    private static double[] TimesOfCalls(FinalMember member) => [.. member.Calls.Select(call => call.Time)];
+
+    /// <summary>Only then is the mean of its points the mean that the event is about.</summary>
+    private static bool HasEveryRow(FinalMember member) => Math.Abs((member.Times[^1] / member.RowSpacing) - member.Times.Count) < 0.5;
+
+    private static double[] MeansSoFar(FinalMember member)
     {
         var sum = 0.0;
         return [.. member.Measure.Select((value, index) => (sum += value) / (index + 1))];
     }
 
     /// <summary>If there are too many, those in the event come first, and then the heaviest.</summary>
-    private static Member[] Shown(IReadOnlyList<Member> members) =>
+    private static FinalMember[] Shown(IReadOnlyList<FinalMember> members) =>
         [
             .. members
-                .Where(member => member.Times.Length > 0)
+                .Where(member => member.Times.Count > 0)
                 .OrderByDescending(member => member.InEvent)
                 .ThenByDescending(member => member.Weight)
                 .Take(MaxMembers),
@@ -141,7 +148,7 @@ internal static class MemberFigures
 
     private static OxyColor ColourOf(bool inEvent) => inEvent ? Palette.Main : Palette.Aside;
 
-    private static string Part(Member[] shown, Result result) =>
+    private static string Part(FinalMember[] shown, Result result) =>
         shown.Length == result.Members.Count
             ? $"all {Numbers.Count(shown.Length)} final members"
             : $"{Numbers.Count(shown.Length)} of the {Numbers.Count(result.Members.Count)} final members, the event's heaviest first";

@@ -26,7 +26,7 @@ internal static class SampleFigures
         var threshold = (measure is null ? null : result.AnswerThreshold()) ?? double.NaN;
         var chart = new Chart(
             ChartAxis.Linear("Time", [.. times.SelectMany(values => values)]),
-            ChartAxis.Linear(UserText.Label(measure ?? "Score"), [.. measures.SelectMany(values => values), threshold])
+            ChartAxis.Linear(UserText.Label(result.PathQuantity()), [.. measures.SelectMany(values => values), threshold])
         );
         for (var i = 1; i < paths.Length; i++)
         {

@@ -47,10 +47,16 @@ internal static class SvgCanvas
     {
         private const double UnitsPerPoint = 96.0 / 72;
 
+        /// <summary>
+        /// A legend is clipped to its measured size, and DejaVu, which stands in for a missing Helvetica, is this much wider.
+        /// </summary>
+        private const double WidestFont = 1.16;
+
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
             var latin = Array.ConvertAll(Numbers.RaiseExponents(text, "", "").ToCharArray(), letter => letter > 0xFF ? '0' : letter);
-            return base.MeasureText(new string(latin), "Arial", fontSize * UnitsPerPoint, fontWeight);
+            var size = base.MeasureText(new string(latin), "Arial", fontSize * UnitsPerPoint, fontWeight);
+            return fontSize == Chart.LegendFontSize ? new OxySize(size.Width * WidestFont, size.Height) : size;
         }
     }
 }

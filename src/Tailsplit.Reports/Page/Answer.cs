@@ -65,11 +65,12 @@ internal static class Answer
 
         var target = Html.Code(condition);
         var horizon = question.Horizon is { } time ? Html.Setting(time) : null;
+        var window = question.Window is { } length ? Html.Of($" as a mean over the last {Html.Setting(length)}") : Html.Empty;
         var before = question.Stop is null ? Html.Empty : Html.Of($" before {Html.Code(question.Stop)}");
         var within = horizon is null ? Html.Empty : Html.Of($"{(before.IsEmpty ? "" : " and")} by time {horizon}");
         return question.Kind switch
         {
-            "hit" => Html.Of($"probability of reaching {target}{before}{within}"),
+            "hit" => Html.Of($"probability of reaching {target}{window}{before}{within}"),
             "steady-state" => Html.Of($"long-run fraction of time with {target}"),
             "time-average" => Html.Of($"probability that {target} holds for the average up to time {horizon}"),
             _ => Html.Of($"probability that {target}"),

@@ -35,7 +35,10 @@ internal static class Summary
             Fact("replicate-count", "Replicates", Numbers.Count(result.Replicates.Count)),
             result.Particles is { } particles ? Fact("particles", "Particles in each", Numbers.Count(particles)) : Html.Empty,
             Fact("model-steps", "Model steps", Numbers.Count(result.ModelSteps)),
-            result.Pilot is { } pilot ? Fact("pilot-steps", "Of which the pilot", Numbers.Count(pilot.ModelSteps)) : Html.Empty,
+            result.Budget is { } budget ? Fact("budget", "Budget", Numbers.Count(budget)) : Html.Empty,
+            result.Pilot is { ModelSteps: > 0 } pilot
+                ? Fact("pilot-steps", "Of which the pilot", Numbers.Count(pilot.ModelSteps))
+                : Html.Empty,
             Fact("duration", "Wall-clock time", Duration(result.Seconds))
         );
         return Html.Of($"<dl>\n{facts}</dl>\n");

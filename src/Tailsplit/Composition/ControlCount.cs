@@ -1,9 +1,7 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
-using Tailsplit.Methods.Tuning;
 using Tailsplit.Models.Program;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
@@ -47,7 +45,7 @@ internal static class ControlCount
         var windows = run.Windows(rows)
             .Select(
                 (values, index) =>
-                    Judge(problem.Event, reader.Read(values, 1))
+                    Judge(problem.Event, reader.Read(values, 1, TrailingWindow.For(problem, [])))
                     ?? throw new ProblemException($"{path}: the event's formulas give NaN in window {index + 1}. Guard them with if().")
             )
             .ToArray();
@@ -63,7 +61,13 @@ internal static class ControlCount
         ControlPoint Point(double threshold, int count) =>
             new(
                 count,
-                CurvePoints.At(problem.Event, threshold, (double)count / windows.Length, Exact(count, windows.Length), isStationary: true)
+                CurvePoints.At(
+                    problem.Event,
+                    threshold,
+                    (double)count / windows.Length,
+                    Intervals.Binomial((double)count / windows.Length, windows.Length),
+                    isStationary: true
+                )
             );
         var inEvent = Point(measure?.Threshold ?? double.NaN, windows.Count(window => window.InEvent));
         return new ControlCurve(
@@ -103,13 +107,6 @@ internal static class ControlCount
         var own = CurveGrids.Between(measure, values.Median(), values.Max())?.Points ?? [];
         return own.Where(threshold => threshold < theirs.Min() || threshold > theirs.Max()).Union(theirs).Order();
     }
-
-    /// <summary>Clopper and Pearson's interval, which holds for any count.</summary>
-    private static Interval Exact(int count, int trials) =>
-        new(
-            count == 0 ? 0 : Beta.InvCDF(count, trials - count + 1, 0.025),
-            count == trials ? 1 : Beta.InvCDF(count + 1, trials - count, 0.975)
-        );
 
     private static IEnumerable<Warning> Doubts(ProblemSpec problem, Result result, CurvePoint counted, double[] values, double coarseness)
     {

@@ -17,6 +17,8 @@ public sealed class ControlRunTests : IDisposable
 
     [Theory]
     [InlineData(Peak, 2)]
+    [InlineData("target = 'x >= 4'\nwindow = 2\nhorizon = 4", 2)]
+    [InlineData("target = 'x >= 3.7'\nwindow = 3\nhorizon = 4", 1)]
     [InlineData("target = 'x > 5'\nhorizon = 4", 1)]
     [InlineData("target = 'x <= -1'\nhorizon = 4", 1)]
     [InlineData("target = 'x >= 5'\nstop = 'x < 0'\nhorizon = 4", 1)]
@@ -30,15 +32,15 @@ public sealed class ControlRunTests : IDisposable
     }
 
     [Fact]
-    public void ACountHasItsExactIntervalAndItsReturnPeriod()
+    public void ACountHasItsIntervalAndItsReturnPeriod()
     {
         var text = string.Join('\n', Enumerable.Range(0, 320).Select(row => row % 36 == 0 ? 24 : 0));
         var (peak, mean) = (Count(Peak, text).Event, Count("kind = 'time-average'\n" + Peak, text).Event);
 
-        // The ends at which the binomial law of 80 trials has 2.5% from 9 upwards, and from 9 downwards.
+        // The 2.5% and 97.5% points of Beta(9.5, 71.5), by quadrature.
         Assert.Equal(9, peak.Count);
-        Assert.Equal(0.052752, peak.Curve.Interval!.Value.Low, 1e-5);
-        Assert.Equal(0.202847, peak.Curve.Interval!.Value.High, 1e-5);
+        Assert.Equal(0.057145, peak.Curve.Interval!.Value.Low, 1e-5);
+        Assert.Equal(0.195237, peak.Curve.Interval!.Value.High, 1e-5);
         Assert.Equal(-4 / Math.Log(71.0 / 80), peak.Curve.ReturnPeriod!.Value, 1e-9);
         Assert.Equal(4 * 80.0 / 9, mean.Curve.ReturnPeriod!.Value, 1e-9);
     }
@@ -107,7 +109,7 @@ public sealed class ControlRunTests : IDisposable
             Seed = 1,
             Interval = interval,
             Curve = curve ?? [],
-            Members = [new Member(0, 1, true, [], [], [], [], null, 1)],
+            Members = [new FinalMember(0, 0, 1, true, [], [], [], 1)],
         };
         return ControlCount.Of(problem.Spec, result, file);
     }

@@ -15,11 +15,11 @@ public sealed class ProgramProbeTests
     [InlineData(Day, 5, 90, 100)]
     [InlineData(Day, 1, 0, 5)]
     [InlineData(Season, 5, 0, 0)]
+    [InlineData(Day + "\nwindow = 15", 5, 0, 0)]
     [InlineData(Season, 90, 100, 100)]
     public void AnEventIsTooSuddenIfTheOutputsForgetWithinACall(string question, int dt, int least, int most)
     {
         var warned = Probes(question, dt, Weather(dt)).Count(each => each.Advice.Warnings.Any(warning => warning.Code == "too-sudden"));
-        TestContext.Current.TestOutputHelper!.WriteLine($"{warned} of {Seeds}");
         Assert.InRange(warned, least, most);
     }
 
@@ -97,6 +97,7 @@ public sealed class ProgramProbeTests
     private static (ProgramProbe Probe, ProbeAdvice Advice)[] Probes(string question, int dt, Func<double[], Call, double[][]> program)
     {
         var problem = Problem.Parse($"[process]\ndt = {dt}\n[model]\ncommand = ['model']\noutputs = ['x', 'y']\n[event]\n{question}").Spec;
+        var reader = ProbePaths.ReaderFor(problem);
         return
         [
             .. Enumerable
@@ -106,7 +107,7 @@ public sealed class ProgramProbeTests
                     using var twin = new Twin(program, problem.Event.HorizonSteps!.Value);
                     var probe = ProgramProbe.Of(
                         problem,
-                        new ProbePaths(problem, twin, 80, new StreamKey((ulong)seed), CancellationToken.None)
+                        new ProbePaths(problem, reader, twin, 80, new StreamKey((ulong)seed), CancellationToken.None)
                     );
                     Assert.Equal((80, 80, 0), (probe.Calls, twin.Calls, twin.States.Count));
                     return (probe, new ProbeAdvice(problem, probe));

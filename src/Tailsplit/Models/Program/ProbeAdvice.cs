@@ -21,6 +21,9 @@ internal sealed class ProbeAdvice(ProblemSpec problem, ProgramProbe probe)
     /// <summary>A time average is steered call by call, and the last call's share of it is left to chance.</summary>
     private const double CallsPerAverage = 8;
 
+    /// <summary>In a trailing mean over this many calls, half is known before the last call, however short the memory.</summary>
+    private const double CallsPerWindow = 2;
+
     /// <summary>The measured times are good to about this factor, so no finer advice is given.</summary>
     private const double Slack = 2.5;
 
@@ -32,14 +35,18 @@ internal sealed class ProbeAdvice(ProblemSpec problem, ProgramProbe probe)
 
     private double Dt => problem.Timing.Dt;
 
+    private double Window => problem.Event.Window ?? 0;
+
     private bool IsOneCall => problem.Event.HorizonSteps == 1;
 
-    public bool IsTooSudden => IsOneCall || (!problem.Event.IsAveraged && probe.Correlation + (Sure * probe.CorrelationError) < Foretold);
+    public bool IsTooSudden =>
+        IsOneCall
+        || (!problem.Event.IsAveraged && Window < CallsPerWindow * Dt && probe.Correlation + (Sure * probe.CorrelationError) < Foretold);
 
     /// <summary>The length of a call that suits the event; null if the memory is not known.</summary>
     public double? BestDt =>
         problem.Event.IsAveraged ? Rounded(Math.Min(Horizon / CallsPerAverage, Math.Max(Dt, probe.Memory?.Time ?? 0)))
-        : probe.Memory is { } memory ? Rounded(Math.Min(Horizon / CallsPerMemory, memory.Time / CallsPerMemory))
+        : probe.Memory is { } memory ? Rounded(Math.Min(Horizon / CallsPerMemory, Math.Max(memory.Time, Window) / CallsPerMemory))
         : null;
 
     public string? OnDt =>
@@ -105,7 +112,7 @@ internal sealed class ProbeAdvice(ProblemSpec problem, ProgramProbe probe)
     /// <summary>A peak is over within a few memories, and an average within the horizon.</summary>
     private bool PartsSlowly =>
         probe is { IsDeterministic: true, Parting: { Side: >= 0 } parting, Memory: { } memory }
-        && parting.Time > (problem.Event.IsAveraged ? Horizon / Slack : Slack * Math.Max(memory.Time, Dt));
+        && parting.Time > (problem.Event.IsAveraged ? Horizon / Slack : Slack * Math.Max(memory.Time + Window, Dt));
 
     private bool IsKicked =>
         probe is { IsDeterministic: true, RowGap: < CoarseRows } && probe.FirstGap > Math.Max(VisibleGap, probe.RowGap);

@@ -25,10 +25,10 @@ internal sealed class ProbePaths
     private readonly StreamKey key;
     private readonly CancellationToken cancellation;
 
-    public ProbePaths(ProblemSpec problem, ICalls calls, int most, StreamKey key, CancellationToken cancellation)
+    public ProbePaths(ProblemSpec problem, RowReader reader, ICalls calls, int most, StreamKey key, CancellationToken cancellation)
     {
         (this.problem, this.calls, this.most, this.key, this.cancellation) = (problem, calls, most, key, cancellation);
-        reader = new RowReader(problem, new Scoring(), new Frame());
+        this.reader = reader;
         var starts = Math.Max(1, ((ProgramSpec)problem.Model!).Starts.Count);
         while (Calls < most)
         {
@@ -48,6 +48,10 @@ internal sealed class ProbePaths
     public bool? IsDeterministic { get; private set; }
 
     public double RowsPerCall { get; private set; }
+
+    /// <summary>A trailing mean would leave these short paths few rows, so the target's quantity itself is read.</summary>
+    public static RowReader ReaderFor(ProblemSpec problem) =>
+        new(problem with { Event = problem.Event with { Window = null } }, new Scoring(), new Frame());
 
     /// <summary>No path goes where a run would not: past the horizon, the target or <c>stop</c>.</summary>
     private void AddPath(StateName start)
@@ -106,7 +110,13 @@ internal sealed class ProbePaths
         );
         var rows = reader.Read(record.Rows, clock + 1);
         RowsPerCall += (rows.Length - RowsPerCall) / Calls;
-        return new Step(record, rows, problem.Kind == EventKind.Hit && clock >= 0 && rows.Any(row => row.Target == 1 || row.Stop == 1));
+        return new Step(
+            record,
+            rows,
+            problem.Kind == EventKind.Hit
+                && clock >= 0
+                && rows.Any(row => (row.Target == 1 && problem.Event.Window is null) || row.Stop == 1)
+        );
     }
 
     private void Discard(Step? step)

@@ -60,7 +60,10 @@ internal sealed record ProgramProbe(int Calls)
         using var workspace = Workspace.Open(null, 1);
         using var store = new CallStore(models.Problem, models.Program, workspace);
         workspace.Prepare(ProbePaths.Job);
-        return Of(models.Problem, new ProbePaths(models.Problem, store, calls, new StreamKey(1), cancellation));
+        return Of(
+            models.Problem,
+            new ProbePaths(models.Problem, ProbePaths.ReaderFor(models.Problem), store, calls, new StreamKey(1), cancellation)
+        );
     }
 
     public static ProgramProbe Of(ProblemSpec problem, ProbePaths made)
