@@ -13,8 +13,8 @@ import xarray as xr
 
 LEVEL, BUDGET, REGION = 11.2, 4500, slice(12, 20)
 
-# Each tolerance is what one campaign's own noise stayed within for 99% of seeds in the lorenz96 benchmark.
-FACTOR_AT_TARGET, FACTOR_IN_BULK, REGION_ERROR, MAP_ERROR = 0, 0, 0, 0
+# What 99% of campaigns stayed within in the lorenz96 benchmark, widened by the counting error of this shorter direct run.
+FACTOR_AT_TARGET, FACTOR_IN_BULK, REGION_ERROR, MAP_ERROR = 2.5, 2.4, 0.14, 1.0
 
 verdicts = []
 

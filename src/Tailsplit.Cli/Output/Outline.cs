@@ -3,6 +3,7 @@ using Tailsplit.Composition;
 using Tailsplit.Formulas;
 using Tailsplit.Models;
 using Tailsplit.Models.Program;
+using Tailsplit.Reports.Text;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Output;

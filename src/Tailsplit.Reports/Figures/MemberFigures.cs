@@ -1,5 +1,4 @@
 using OxyPlot;
-using Tailsplit.Estimation;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;

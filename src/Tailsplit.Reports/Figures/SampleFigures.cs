@@ -1,6 +1,4 @@
-using Tailsplit.Models.Program;
 using Tailsplit.Reports.Text;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Reports.Figures;
 

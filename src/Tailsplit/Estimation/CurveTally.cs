@@ -118,7 +118,6 @@ internal sealed class CurveTally(ProblemSpec problem, Plan? plan)
     private CurvePoint Describe(double threshold, double probability, Interval? interval) =>
         CurvePoints.At(problem.Event, threshold, probability, interval, problem.StartsStationary);
 
-
     private sealed class Point(double threshold)
     {
         private double sum;

@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Storage;

@@ -1,5 +1,4 @@
 using System.IO.Enumeration;
-using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
