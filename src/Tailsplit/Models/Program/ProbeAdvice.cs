@@ -109,10 +109,10 @@ internal sealed class ProbeAdvice(ProblemSpec problem, ProgramProbe probe)
 
     private double Horizon => problem.Event.Question.Horizon ?? double.PositiveInfinity;
 
-    /// <summary>A peak is over within a few memories, and an average within the horizon.</summary>
+    /// <summary>A peak is over within a few memories, and an average within the horizon. A dt that must shrink is no excuse.</summary>
     private bool PartsSlowly =>
         probe is { IsDeterministic: true, Parting: { Side: >= 0 } parting, Memory: { } memory }
-        && parting.Time > (problem.Event.IsAveraged ? Horizon / Slack : Slack * Math.Max(memory.Time + Window, Dt));
+        && parting.Time > (problem.Event.IsAveraged ? Horizon / Slack : Slack * Math.Max(memory.Time + Window, IsTooSudden ? 0 : Dt));
 
     private bool IsKicked =>
         probe is { IsDeterministic: true, RowGap: < CoarseRows } && probe.FirstGap > Math.Max(VisibleGap, probe.RowGap);
