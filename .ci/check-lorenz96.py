@@ -14,7 +14,7 @@ import xarray as xr
 LEVEL, BUDGET, REGION = 11.2, 4500, slice(12, 20)
 
 # What 99% of campaigns stayed within in the lorenz96 benchmark, widened by the counting error of this shorter direct run.
-FACTOR_AT_TARGET, FACTOR_IN_BULK, REGION_ERROR, MAP_ERROR = 2.5, 2.4, 0.14, 1.0
+FACTOR_AT_TARGET, FACTOR_IN_BULK, REGION_ERROR, MAP_ERROR = 2.5, 1.9, 0.14, 0.95
 
 verdicts = []
 
