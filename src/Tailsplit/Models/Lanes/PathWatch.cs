@@ -12,8 +12,6 @@ namespace Tailsplit.Models.Lanes;
 /// </summary>
 internal sealed class PathWatch(PathLanes lanes, (Term Term, bool OfWindow) score)
 {
-    /// <summary>Infinity is kept for the target, so no formula may score it.</summary>
-    private const double LargestScore = 1e308;
 
     private readonly ProblemSpec problem = lanes.Problem;
     private readonly bool cycles = lanes.Problem.Event.HasCycles;
