@@ -13,6 +13,9 @@ feed=$PWD/feed
 mkdir source
 tar -C "$clone" -c --exclude={bin,obj,.git,artifacts,tailsplit-runs} . | tar -C source -x
 (cd source && dotnet pack Actors.sln --output "$feed" --verbosity quiet -p:RunAnalyzers=false)
+(cd source && dotnet publish src/Tailsplit.Cli -p:PublishProfile=standalone --output ../standalone --verbosity quiet \
+  -p:RunAnalyzers=false -p:PublishReadyToRun=false)
+[[ $(stat -c '%a %n' standalone/*) == "755 standalone/tailsplit" ]] || { ls -l standalone && exit 1; }
 
 # A cache of its own, so that packages from an earlier run cannot stand in for these.
 export NUGET_PACKAGES=$PWD/cache
@@ -20,6 +23,7 @@ dotnet tool install Tailsplit.Cli --tool-path tool --source "$feed"
 PATH=$PWD/tool:$PATH
 
 tailsplit example sinr > p.toml && tailsplit run p.toml --seed 1
+env -i standalone/tailsplit run p.toml --seed 1 --out alone >/dev/null
 
 dotnet new console --output Consumer --no-restore
 cat > Consumer/Program.cs <<'CODE'
@@ -40,13 +44,13 @@ import json
 import sys
 from pathlib import Path
 
-tool, library = (json.loads(Path(folder, "result.json").read_text()) for folder in ("tailsplit-runs/p-1", "library"))
+tool, library, alone = (json.loads(Path(folder, "result.json").read_text()) for folder in ("tailsplit-runs/p-1", "library", "alone"))
 truth = next(float(row.split(",")[2]) for row in Path(sys.argv[1]).read_text().splitlines() if row.startswith("sinr,,"))
 if abs(tool["estimate"] / truth - 1) > 4 * tool["relative_error"]:
     sys.exit(f"the tool gave {tool['estimate']}, but the answer is {truth}")
-if tool["replicates"] != library["replicates"]:
-    sys.exit("the tool and the libraries gave different digits from one seed")
+if not tool["replicates"] == library["replicates"] == alone["replicates"]:
+    sys.exit("the tool, the libraries and the standalone program gave different digits from one seed")
 if not all(Path(folder, "report.html").stat().st_size for folder in ("tailsplit-runs/p-1", "library")):
     sys.exit("a report is empty")
-print("The tool and the libraries give the same digits, and the right answer.")
+print("The tool, the libraries and the standalone program give the same digits, and the right answer.")
 CODE
