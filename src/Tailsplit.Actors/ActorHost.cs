@@ -50,5 +50,9 @@ internal static class LocalSystem
     public static Task<ActorHost> TakeAsync() => Interlocked.Exchange(ref prepared, null) ?? StartAsync();
 
     private static Task<ActorHost> StartAsync() =>
-        Task.Run(() => new ActorHost(ActorSystem.Create(Name, ConfigurationFactory.ParseString(Hocon))));
+        Task.Run(() =>
+        {
+            OpenSsl.Require();
+            return new ActorHost(ActorSystem.Create(Name, ConfigurationFactory.ParseString(Hocon)));
+        });
 }

@@ -34,6 +34,12 @@ internal static class Logs
         system.EventStream.Subscribe(bridge, typeof(Akka.Event.Error));
     }
 
+    /// <summary>A length of time, in the unit that suits it.</summary>
+    public static string Span(TimeSpan time) =>
+        time.TotalMinutes < 1 ? FormattableString.Invariant($"{time.TotalSeconds:0.###} s")
+        : time.TotalHours < 1 ? FormattableString.Invariant($"{time.TotalMinutes:0.#} min")
+        : FormattableString.Invariant($"{time.TotalHours:0.#} h");
+
     private sealed class Notices(Action<string> notify) : ILogEventSink
     {
         public void Emit(LogEvent logEvent) => notify(logEvent.RenderMessage(CultureInfo.InvariantCulture));

@@ -20,6 +20,9 @@ internal sealed record Run(
 
     public Scheduling Scheduling { get; } = Scheduling.For(Problem.Models.Budget);
 
+    /// <summary>An external program's jobs need no snapshots: each of their calls is kept.</summary>
+    public Campaign? SnapshotKeeper => Scheduling.KeepsEveryStep ? null : Campaign;
+
     public Traffic Traffic { get; } = new();
 
     /// <summary>The time since this run or resume began.</summary>

@@ -28,6 +28,9 @@ public sealed record RunOptions
     /// <summary>How many remote workers to wait for before starting.</summary>
     public int Workers { get; init; }
 
+    /// <summary>On a cluster, how long the run may be without workers before it fails. If null, it waits.</summary>
+    public TimeSpan? MaxWait { get; init; }
+
     /// <summary>The command that repeats the run, for its report.</summary>
     public string? Command { get; init; }
 
@@ -51,6 +54,8 @@ public sealed record RunOptions
             { Workers: > 0, Cluster: null } =>
                 "workers are remote processes, so they need a cluster. For this machine's cores, set threads.",
             { MaxTime.Ticks: <= 0 } => "max-time must be longer than 0.",
+            { MaxWait.Ticks: <= 0 } => "max-wait must be longer than 0.",
+            { MaxWait: not null, Cluster: null } => "max-wait is a wait for workers, so it needs a cluster.",
             { CheckpointEvery.Ticks: <= 0 } => "checkpoint-every must be longer than 0.",
             _ when Folder is not null && string.IsNullOrWhiteSpace(Folder) => "the campaign's folder has an empty name.",
             _ => null,

@@ -22,6 +22,7 @@ internal sealed class Session : IDisposable
     public Session(RunOptions options, IProgress<RunProgress>? progress, CancellationToken cancellation)
     {
         options.Validate();
+        OpenSsl.Require();
         (this.options, this.progress, this.cancellation) = (options, progress, cancellation);
         host = options.Cluster is null ? LocalSystem.TakeAsync() : new TaskCompletionSource<ActorHost>().Task;
     }
@@ -33,7 +34,7 @@ internal sealed class Session : IDisposable
     public async Task<Result> RunAsync(Ledger ledger, Campaign? campaign)
     {
         using var log = Logs.Create(campaign?.LogFile, options.Notify);
-        using var workspace = Housekeeping.Open(ledger.Problem, campaign, options, log);
+        using var workspace = Housekeeping.Open(ledger.Problem, campaign, options);
         var run = NewRun(ledger, campaign, log) with { Problem = ledger.Problem.At(workspace) };
         log.Debug("Tailsplit {Release} starts with seed {Seed} on {Threads} threads", Versions.Release, run.Seed, options.LocalThreads);
         foreach (var warning in ledger.Warnings)
@@ -73,7 +74,7 @@ internal sealed class Session : IDisposable
     public async Task<T> StudyAsync<T>(Ledger ledger, Func<ITrials, Task<T>> study)
     {
         using var log = Logs.Create(null, options.Notify);
-        using var workspace = Housekeeping.Open(ledger.Problem, null, options, log);
+        using var workspace = Housekeeping.Open(ledger.Problem, null, options);
         Task<T>? finding = null;
         await CoordinateAsync(NewRun(ledger, null, log) with { Problem = ledger.Problem.At(workspace) }, ledger, async trials =>
             {
@@ -112,7 +113,7 @@ internal sealed class Session : IDisposable
             && !cancellation.IsCancellationRequested
         )
         {
-            // Akka.Remote shuts the whole system down when it dials a node whose certificate is wrong.
+            // The endpoint ends the whole system if its mail fails.
             run.Log.Warning("The coordinator lost its network and is starting it again; workers will rejoin.");
             await host.Result.CloseAsync().ConfigureAwait(false);
             host = Task.Run(host.Result.Reopen, CancellationToken.None);

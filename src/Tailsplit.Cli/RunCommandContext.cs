@@ -16,6 +16,9 @@ internal sealed class RunCommandContext(Terminal terminal, string folder, bool j
     public static void WriteReport(CampaignView campaign, string folder, ControlCurve? control) =>
         Report.Write(campaign.Result, new Provenance(campaign.Source.Text, campaign.Command ?? ""), folder, control);
 
+    public Task<int> ResumeAsync(RunOptions options, CancellationToken cancellation) =>
+        RunAsync(progress => Simulation.ResumeAsync(folder, options with { Notify = progress.Notify }, progress, cancellation));
+
     public async Task<int> RunAsync(Func<ProgressDisplay, Task<Result>> run)
     {
         Result result;

@@ -74,7 +74,7 @@ public class BookkeepingTests
     {
         var (sent, heard) = (new List<Message>(), new List<Reply>());
         var pool = new WorkerPool((_, message) => sent.Add(message));
-        pool.Add("frozen", 1);
+        pool.Add([new RosterEntry { Name = "frozen", Row = new("node1", 1, 1) }], 1);
         pool.Order(pool.Nodes[0], new Export(default), heard.Add);
 
         pool.Remove(pool.Nodes[0]);

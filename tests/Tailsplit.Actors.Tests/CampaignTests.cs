@@ -234,6 +234,28 @@ public sealed class CampaignTests : IDisposable
     }
 
     [Fact]
+    public async Task WhereLocksDoNotWorkACoordinatorOnAnotherNodeIsStillSeen()
+    {
+        await RunAsync(Samples.Short);
+        using var beating = new Timer(
+            _ => Files.Try(() => File.WriteAllText(Layout.Heartbeat, $"elsewhere\n1\n{Guid.NewGuid()}")),
+            null,
+            Timeout.Infinite,
+            0
+        );
+        Assert.False(CampaignLock.IsHeld(Layout));
+        File.WriteAllText(Layout.Heartbeat, "");
+        beating.Change(0, 50);
+
+        Assert.True(CampaignLock.IsHeld(Layout));
+        Assert.Contains(
+            "another coordinator",
+            (await Assert.ThrowsAsync<ProblemException>(() => ResumeAsync())).Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
     public async Task ANewerFormatIsRefused()
     {
         await RunAsync(Samples.Short);

@@ -160,6 +160,53 @@ public sealed class ExternalProgramTests : IDisposable
         await NoChildLivesAsync();
     }
 
+    [Theory]
+    [InlineData(5, 2)]
+    [InlineData(1, 1)]
+    public async Task ACallIsToldItsCoresAndOnlyAsManyRunAsFit(int threads, int atOnce)
+    {
+        // Each call takes the first free seat, and waits there until all the seats that it expects have been used.
+        model.Before = $$"""
+            seat=1; until mkdir "$here/seat$seat" 2>/dev/null; do seat=$((seat + 1)); done
+            echo "$seat $TAILSPLIT_CORES $OMP_NUM_THREADS ${TAILSPLIT_HOSTS#*:}" >> "$here/seen"
+            until grep -q '^{{atOnce}} ' "$here/seen"; do sleep 0.01; done
+            sleep 0.02; rmdir "$here/seat$seat"
+            """;
+
+        await RunAsync(
+            Question,
+            new()
+            {
+                Name = "crude",
+                Particles = 6,
+                Replicates = 1,
+            },
+            threads,
+            "cores = 2\ntimeout = '1m'\nretries = 0"
+        );
+
+        Assert.Equal(
+            Enumerable.Range(1, atOnce).Select(seat => $"{seat} 2 2 2"),
+            File.ReadLines(model.PathOf("seen")).Distinct().Order(StringComparer.Ordinal)
+        );
+    }
+
+    [Fact]
+    public async Task AProgramIsAskedToEndBeforeItIsKilledAndWhatItThenWritesIsNotKept()
+    {
+        model.Between = """trap ': > "$here/asked"; exit 0' TERM; echo $$ >> "$here/pids"; while :; do sleep 1; done""";
+        using var stop = new CancellationTokenSource();
+        var options = new RunOptions { Threads = 1, Folder = Campaign };
+        var running = Simulation.RunAsync(Problem.Load(model.Problem(Question)), options, null, stop.Token);
+        await UntilAsync(() => File.Exists(model.PathOf("pids")));
+
+        await stop.CancelAsync();
+
+        Assert.Equal(RunStatus.Stopped, (await running).Status);
+        Assert.True(File.Exists(model.PathOf("asked")));
+        Assert.Empty(Directory.GetFiles(Campaign, CallStore.RecordName, SearchOption.AllDirectories));
+    }
+
     [Fact]
     public void AWorkerNeedsTheCoordinatorsOwnFolderAndNotACopy()
     {

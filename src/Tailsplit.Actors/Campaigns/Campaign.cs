@@ -79,6 +79,7 @@ internal sealed class Campaign : IDisposable
         campaign.Guard(() =>
         {
             File.Delete(claim.Layout.Progress);
+            File.Delete(claim.Layout.Workers);
             campaign.Furnish();
             campaign.Publish(manifest);
         });

@@ -1,13 +1,14 @@
 namespace Tailsplit.Actors.Campaigns;
 
-/// <summary>Keeps a second coordinator out. The operating system lets go of it however the process ends.</summary>
+/// <summary>Keeps a second coordinator out: by a lock and, where locks do not work, by a heartbeat.</summary>
 internal sealed class CampaignLock : IDisposable
 {
     private const int Tries = 10;
     private static readonly TimeSpan BetweenTries = TimeSpan.FromMilliseconds(30);
-    private readonly FileStream stream;
+    private readonly FileLock held;
+    private Heartbeat? heartbeat;
 
-    private CampaignLock(Layout layout, FileStream stream) => (Layout, this.stream) = (layout, stream);
+    private CampaignLock(Layout layout, FileLock held) => (Layout, this.held, heartbeat) = (layout, held, new Heartbeat(layout));
 
     public Layout Layout { get; }
 
@@ -20,41 +21,51 @@ internal sealed class CampaignLock : IDisposable
 
     public static CampaignLock Take(Layout layout)
     {
-        for (var attempt = 1; ; attempt++)
-        {
-            try
-            {
-                return new CampaignLock(layout, new FileStream(layout.Lock, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None));
-            }
-            catch (IOException) when (attempt < Tries)
-            {
-                // A status holds the lock for an instant.
-                Thread.Sleep(BetweenTries);
-            }
-            catch (Exception fault) when (Files.IsFault(fault))
-            {
-                throw new ProblemException(
-                    IsHeld(layout)
-                        ? $"{layout.Folder}: another coordinator is running this campaign. Stop it first, "
-                            + "or watch it with 'tailsplit status'."
-                        : $"{layout.Folder}: cannot write here: {fault.Message}"
-                );
-            }
-        }
-    }
-
-    public static bool IsHeld(Layout layout)
-    {
         try
         {
-            using var probe = new FileStream(layout.Lock, FileMode.Open, FileAccess.Read, FileShare.Read);
-            return false;
+            // A status may hold the lock for an instant.
+            var held = FileLock.TryTake(layout.Lock, isExclusive: true);
+            for (var attempt = 1; held is null && attempt < Tries; attempt++)
+            {
+                Thread.Sleep(BetweenTries);
+                held = FileLock.TryTake(layout.Lock, isExclusive: true);
+            }
+
+            if (held is not null && Heartbeat.Listen(layout) is not true)
+            {
+                return new CampaignLock(layout, held);
+            }
+
+            held?.Dispose();
+            throw new ProblemException(
+                $"{layout.Folder}: another coordinator is running this campaign. Stop it first, or watch it with 'tailsplit status'."
+            );
         }
         catch (Exception fault) when (Files.IsFault(fault))
         {
-            return fault.GetType() == typeof(IOException);
+            throw new ProblemException($"{layout.Folder}: cannot write here: {fault.Message}");
         }
     }
 
-    public void Dispose() => stream.Dispose();
+    /// <summary>The lock is tried only if the heartbeat has stopped, as it does in a suspended job.</summary>
+    public static bool IsHeld(Layout layout)
+    {
+        var isHeld = Heartbeat.Listen(layout);
+        if (isHeld is null)
+        {
+            Files.Try(() =>
+            {
+                using var probe = FileLock.TryTake(layout.Lock, isExclusive: false);
+                isHeld = probe is null;
+            });
+        }
+
+        return isHeld is true;
+    }
+
+    public void Dispose()
+    {
+        Interlocked.Exchange(ref heartbeat, null)?.Dispose();
+        held.Dispose();
+    }
 }

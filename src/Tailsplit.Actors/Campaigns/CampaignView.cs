@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Tailsplit.Engine;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -24,7 +23,7 @@ internal sealed record CampaignView(Result Result, ProblemSource Source, string?
     public static Result Status(string folder)
     {
         var (layout, recovery) = (new Layout(folder), new Recovery(folder));
-        var running = CampaignLock.IsHeld(layout) && recovery.Latest.Status == RunStatus.Running;
+        var running = recovery.Latest.Status == RunStatus.Running && CampaignLock.IsHeld(layout);
         Result? written = null;
         if (running || recovery.Latest.Status != RunStatus.Running)
         {

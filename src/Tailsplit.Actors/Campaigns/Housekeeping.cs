@@ -1,4 +1,4 @@
-using Serilog;
+using Tailsplit.Actors.Dispatch;
 using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Campaigns;
@@ -7,15 +7,14 @@ namespace Tailsplit.Actors.Campaigns;
 internal static class Housekeeping
 {
     /// <returns>Null for any other kind of model.</returns>
-    public static Workspace? Open(Problem problem, Campaign? campaign, RunOptions options, ILogger log)
+    public static Workspace? Open(Problem problem, Campaign? campaign, RunOptions options)
     {
         if (problem.Program is null)
         {
             return null;
         }
 
-        var workspace = Workspace.Open(campaign?.Folder, options.LocalThreads);
-        workspace.Retried = note => log.Debug("{Note:l}", note);
+        var workspace = Workspace.Open(campaign?.Folder, Teams.Slots(options.LocalThreads, problem));
         campaign?.Committed = (checkpoint, isComplete) =>
             Array.ForEach(isComplete ? workspace.Jobs() : [.. Saved(workspace, checkpoint)], workspace.Forget);
         return workspace;

@@ -20,6 +20,10 @@ internal sealed class Layout(string folder)
 
     public string Lock => Path.Combine(folder, "lock");
 
+    public string Heartbeat => Path.Combine(folder, "lock.heartbeat");
+
+    public string Workers => Path.Combine(folder, "workers.json");
+
     public string Logs => Path.Combine(folder, "logs");
 
     public string Checkpoints => Path.Combine(folder, "checkpoints");
@@ -63,7 +67,7 @@ internal sealed class Layout(string folder)
             );
         }
 
-        if (Array.Find([Problem, Result, Progress, Checkpoints, Path.Combine(folder, "report.html")], Path.Exists) is { } taken)
+        if (Array.Find([Problem, Result, Progress, Workers, Checkpoints, Path.Combine(folder, "report.html")], Path.Exists) is { } taken)
         {
             throw new ProblemException($"{folder}: a campaign here would overwrite {Path.GetFileName(taken)}. Choose another folder.");
         }

@@ -17,7 +17,9 @@ internal sealed record Certificates(X509Certificate2 Authority, X509Certificate2
     {
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var nodeKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(ValidYears));
+
+        // Nothing is gained by refusing a node whose clock is behind, or was never set.
+        var (from, until) = (DateTimeOffset.UnixEpoch, DateTimeOffset.UtcNow.AddYears(ValidYears));
 
         var request = new CertificateRequest(
             $"CN=Tailsplit cluster {RandomNumberGenerator.GetHexString(12)}",
@@ -68,8 +70,8 @@ internal sealed record Certificates(X509Certificate2 Authority, X509Certificate2
             return certificates.Trusts(node)
                 ? certificates
                 : throw new ProblemException(
-                    $"{folder}: {NodeFile} has expired or was not signed by {AuthorityFile}. Copy the whole folder again, "
-                        + "or make a new one with 'tailsplit cluster init'."
+                    $"{folder}: {NodeFile} was not signed by {AuthorityFile}, or is not valid by this machine's clock. "
+                        + "Copy the whole folder again, or make a new one with 'tailsplit cluster init'."
                 );
         }
         catch (Exception fault) when (fault is CryptographicException or ArgumentException)

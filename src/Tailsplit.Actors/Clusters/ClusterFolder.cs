@@ -10,6 +10,10 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
 {
     public const string SettingsFile = "cluster.conf";
     private static readonly string[] Contents = [SettingsFile, Certificates.AuthorityFile, Certificates.NodeFile, Certificates.KeyFile];
+    private static readonly TimeSpan UsualPatience = TimeSpan.FromSeconds(10);
+
+    /// <summary>How long the coordinator and a worker bear with each other's silence.</summary>
+    public TimeSpan Patience { get; } = Settings.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause", UsualPatience);
 
     /// <param name="folder">Made if it is missing.</param>
     /// <param name="coordinator">HOST:PORT.</param>
@@ -35,6 +39,7 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
             throw new ProblemException("the cluster's folder has an empty name.");
         }
 
+        OpenSsl.Require();
         if (Array.Find(Contents, name => Path.Exists(Path.Combine(folder, name))) is { } taken)
         {
             throw new ProblemException(
@@ -75,6 +80,7 @@ internal sealed record ClusterFolder(string SettingsPath, Config Settings, strin
             );
         }
 
+        OpenSsl.Require();
         var path = Path.Combine(folder, SettingsFile);
         try
         {

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Akka;
 using Akka.Actor;
 using Akka.Configuration;
 using Akka.Remote.Transport.DotNetty;
@@ -42,7 +43,7 @@ internal static class ClusterSystem
         );
         try
         {
-            var settings = Fixed(identity, Listenable(identity)).WithFallback(cluster.Settings).WithFallback(Defaults);
+            var settings = Fixed(identity, Listenable(identity), cluster.Patience).WithFallback(cluster.Settings).WithFallback(Defaults);
             var system = ActorSystem.Create(LocalSystem.Name, BootstrapSetup.Create().WithConfig(settings).And(tls));
             system.ActorOf(Props.Create(() => new Sentinel(ending)), "sentinel");
             return system;
@@ -63,11 +64,27 @@ internal static class ClusterSystem
         }
     }
 
+    /// <summary>Akka.Remote answers a failed outbound handshake with a coordinated shutdown, which here ends nothing by itself.</summary>
+    public static void OnFailedHandshake(ActorSystem system, Action then) =>
+        CoordinatedShutdown
+            .Get(system)
+            .AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, nameof(OnFailedHandshake), () =>
+            {
+                then();
+                return Task.FromResult(Done.Instance);
+            });
+
+    /// <summary>
+    /// A peer that dies, freezes or is cut off while it is being called fails the handshake too, and this node must not leave over that.
+    /// A coordinated shutdown runs only once, so this spends it on its last phase, which is empty.
+    /// </summary>
+    public static void OutliveFailedHandshakes(ActorSystem system) =>
+        CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+
     /// <summary>The user's file may change these.</summary>
     private static string Defaults =>
         """
             akka.cluster {
-              failure-detector.acceptable-heartbeat-pause = 10s
               retry-unsuccessful-join-after = 3s
               unreachable-nodes-reaper-interval = 250ms
               log-info = off
@@ -83,11 +100,11 @@ internal static class ClusterSystem
     /// There is no split-brain resolver: the coordinator alone downs workers, and a worker that loses it starts afresh.
     /// On Linux tcp-reuse-addr would let two coordinators share a port.
     /// </remarks>
-    private static Config Fixed(Identity identity, IPAddress bind) =>
+    private static Config Fixed(Identity identity, IPAddress bind, TimeSpan patience) =>
         ConfigurationFactory.ParseString(
             $$"""
             {{LocalSystem.Hocon}}
-            akka.coordinated-shutdown.run-by-actor-system-terminate = off
+            akka.coordinated-shutdown { run-by-actor-system-terminate = off, terminate-actor-system = off }
             akka.actor {
               provider = cluster
               serializers {
@@ -103,6 +120,7 @@ internal static class ClusterSystem
               seed-nodes = []
               downing-provider-class = ""
               run-coordinated-shutdown-when-down = off
+              failure-detector { {{Suspicion(identity.Role, patience)}} }
             }
             akka.remote {
               untrusted-mode = on
@@ -122,21 +140,25 @@ internal static class ClusterSystem
             """
         );
 
+    /// <summary>
+    /// Akka removes a downed member once it is suspected, and removes or admits none while any other is. So the coordinator watches every
+    /// member, and a worker suspects nobody.
+    /// </summary>
+    private static string Suspicion(string role, TimeSpan patience) =>
+        role == CoordinatorRole
+            ? $"monitored-by-nr-of-members = {int.MaxValue}, acceptable-heartbeat-pause = {(long)patience.TotalMilliseconds}ms"
+            : "monitored-by-nr-of-members = 1, acceptable-heartbeat-pause = 3650d";
+
     private static string Bracketed(string host) => host.Contains(':') && host[0] != '[' ? $"[{host}]" : host;
 
     /// <summary>Tries the port first, because Akka reports a failure to bind slowly and obscurely.</summary>
     private static IPAddress Listenable(Identity identity)
     {
-        var address = IPAddress.TryParse(identity.Bind, out var given) ? given : Resolve(identity.Bind);
+        var address = Addresses.ToListenOn(identity.Bind);
         using var probe = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         probe.Bind(new IPEndPoint(address, identity.Port));
         return address;
     }
-
-    /// <summary>Prefers IPv4, as Akka does when it dials.</summary>
-    public static IPAddress Resolve(string host) =>
-        Dns.GetHostAddresses(host).MinBy(address => address.AddressFamily != AddressFamily.InterNetwork)
-        ?? throw new SocketException((int)SocketError.HostNotFound);
 
     /// <summary>A node's role and version, the name that others call it by, and where it listens.</summary>
     public sealed record Identity(string Role, string Version, string Host, string Bind, int Port);

@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Cluster;
 using Serilog;
@@ -28,21 +26,7 @@ internal sealed class CoordinatorHost : ActorHost
     {
         doorbell.Log = run.Log;
         run.Log.Information("Listening for workers on {Host:l}:{Port}.", cluster.Host, cluster.Port);
-        if (
-            Uri.CheckHostName(cluster.Host) == UriHostNameType.Dns
-            && !cluster.Host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
-            && IsLoopback(cluster.Host)
-        )
-        {
-            // Debian and Ubuntu put a machine's own name at 127.0.1.1.
-            run.Log.Warning(
-                "On this machine {Host:l} is a loopback address, which no other can call. Put its network address in {File:l}.",
-                cluster.Host,
-                cluster.SettingsPath
-            );
-        }
-
-        return endpoint = System.ActorOf(Props.Create(() => new CoordinatorEndpoint(run)), Endpoint.Name);
+        return endpoint = System.ActorOf(Props.Create(() => new CoordinatorEndpoint(run, cluster.Patience)), Endpoint.Name);
     }
 
     public override ActorHost Reopen() => Open(cluster);
@@ -58,25 +42,14 @@ internal sealed class CoordinatorHost : ActorHost
         await base.CloseAsync().ConfigureAwait(false);
     }
 
-    private static bool IsLoopback(string host)
-    {
-        try
-        {
-            return IPAddress.IsLoopback(ClusterSystem.Resolve(host));
-        }
-        catch (SocketException)
-        {
-            // Behind NAT, only the workers may know the name.
-            return false;
-        }
-    }
-
     private static CoordinatorHost Open(ClusterFolder cluster)
     {
         var bind = cluster.Settings.GetString("tailsplit.coordinator.bind", cluster.Host);
         var identity = new ClusterSystem.Identity(ClusterSystem.CoordinatorRole, ClusterSystem.Version, cluster.Host, bind, cluster.Port);
         var (doorbell, ending) = (new Doorbell(), new CancellationTokenSource());
-        return new CoordinatorHost(ClusterSystem.Start(cluster, identity, doorbell.Refuse, ending.Cancel), cluster, doorbell, ending.Token);
+        var system = ClusterSystem.Start(cluster, identity, doorbell.Refuse, ending.Cancel);
+        ClusterSystem.OutliveFailedHandshakes(system);
+        return new CoordinatorHost(system, cluster, doorbell, ending.Token);
     }
 
     /// <summary>Reports strangers once, however often they call.</summary>

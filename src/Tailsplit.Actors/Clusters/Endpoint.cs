@@ -6,10 +6,13 @@ using Tailsplit.Actors.Workers;
 namespace Tailsplit.Actors.Clusters;
 
 /// <summary>A process's one door to the cluster. A peer that has been given up stays so: it can come back only under a new name.</summary>
-internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, IWithTimers
+/// <remarks>
+/// A node judges a peer by its own link alone. Akka's reachability is no guide to that, since it is shared: it marks a member that
+/// any node suspects.
+/// </remarks>
+internal abstract class Endpoint(ILogger log, Traffic traffic, TimeSpan patience) : UntypedActor, IWithTimers
 {
     public const string Name = "post";
-    private const int TicksToGiveUp = 300;
     private static readonly TimeSpan TickEvery = TimeSpan.FromSeconds(1);
     private readonly Dictionary<string, Link> links = [];
     private readonly HashSet<string> gone = [];
@@ -24,11 +27,16 @@ internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, I
 
     protected bool IsFlushed => links.Values.All(link => link.IsFlushed);
 
+    /// <summary>The peers that get heartbeats, and are given up if they fall silent.</summary>
+    protected HashSet<string> Watched { get; } = [];
+
     public static string NameOf(UniqueAddress node) => $"{node.Address}#{node.Uid}";
 
     protected static Address AddressOf(string name) => Address.Parse(name[..name.LastIndexOf('#')]);
 
     protected static string Shown(string name) => $"{AddressOf(name).Host}:{AddressOf(name).Port}";
+
+    protected static ActorSelection DoorOf(Address node) => Context.ActorSelection(new RootActorPath(node) / "user" / Name);
 
     protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickEvery);
 
@@ -36,7 +44,7 @@ internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, I
     {
         try
         {
-            Route(message);
+            Sort(message);
         }
         catch (Exception failure)
         {
@@ -55,18 +63,28 @@ internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, I
     /// <summary>Called with every message that is no mail, after the mail has seen to it.</summary>
     protected abstract void Handle(object message);
 
+    /// <summary>The link to a peer that has none yet.</summary>
+    protected virtual Link Open(string peer)
+    {
+        var door = DoorOf(AddressOf(peer));
+        return new Link(Me, peer, packet => Transmit(door, packet));
+    }
+
+    protected void Transmit(ActorSelection door, Packet packet) => door.Tell(Count(packet), ActorRefs.NoSender);
+
     protected void Send(string peer, Message message) => LinkTo(peer)?.Send(message);
 
     protected void GiveUp(string peer, string why)
     {
         gone.Add(peer);
         links.Remove(peer);
+        Watched.Remove(peer);
         OnGone(peer, why);
     }
 
     protected bool IsGone(string peer) => gone.Contains(peer);
 
-    private void Route(object message)
+    private void Sort(object message)
     {
         switch (message)
         {
@@ -83,27 +101,37 @@ internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, I
                 GiveUp(NameOf(removed.Member.UniqueAddress), "was removed");
                 break;
             case Tick:
-                foreach (var (peer, link) in links.ToArray())
-                {
-                    link.Tick();
-                    if (link.SilentTicks >= TicksToGiveUp)
-                    {
-                        GiveUp(peer, "takes no mail");
-                    }
-                }
-
+                OnTick();
                 break;
         }
 
         Handle(message);
     }
 
+    /// <summary>Silence is counted in ticks, so a process that was itself suspended does not blame its peers.</summary>
+    private void OnTick()
+    {
+        foreach (var link in links.Values.ToArray())
+        {
+            link.Tick();
+        }
+
+        foreach (var peer in Watched.ToArray())
+        {
+            var link = LinkTo(peer)!;
+            link.Beat();
+            if (link.SilentTicks * TickEvery > patience)
+            {
+                GiveUp(peer, "fell silent");
+            }
+        }
+    }
+
     private Link? LinkTo(string peer)
     {
         if (!links.TryGetValue(peer, out var link) && !IsGone(peer))
         {
-            var door = Context.ActorSelection(new RootActorPath(AddressOf(peer)) / "user" / Name);
-            links[peer] = link = new Link(Me, peer, packet => door.Tell(Count(packet), ActorRefs.NoSender));
+            links[peer] = link = Open(peer);
         }
 
         return link;
@@ -115,5 +143,5 @@ internal abstract class Endpoint(ILogger log, Traffic traffic) : UntypedActor, I
         return packet;
     }
 
-    private sealed record Tick;
+    protected sealed record Tick;
 }

@@ -4,15 +4,23 @@ using Tailsplit.Actors.Workers;
 namespace Tailsplit.Actors.Clusters;
 
 /// <summary>Carries messages of any size to and from one peer, once each and in order, over a network that may drop packets.</summary>
-internal sealed class Link(string self, string peer, Action<Packet> transmit)
+/// <param name="self">This node.</param>
+/// <param name="peer">The other.</param>
+/// <param name="transmit">Puts a packet on the network.</param>
+/// <param name="detour">Null if there is no other way to the peer.</param>
+internal sealed class Link(string self, string peer, Action<Packet> transmit, Detour? detour = null)
 {
     private const int Window = 16;
     private const int TicksToRepeat = 3;
+
+    /// <summary>No packet has this number, so a peer answers it with a receipt and nothing else.</summary>
+    private const long Probe = -1;
     private readonly Queue<Packet> unsent = [];
-    private readonly Queue<Packet> unconfirmed = [];
+    private readonly Queue<(Packet Packet, long Tick)> unconfirmed = [];
     private ArrayBufferWriter<byte>? arriving;
     private long sent;
     private long received;
+    private long ticks;
 
     /// <summary>How many ticks have passed with packets out and no new receipt.</summary>
     public int SilentTicks { get; private set; }
@@ -25,18 +33,21 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
         for (var start = 0; start < bytes.Length; start += Packet.MostBytes)
         {
             var length = Math.Min(Packet.MostBytes, bytes.Length - start);
-            unsent.Enqueue(
-                new Packet(
-                    self,
-                    peer,
-                    start + length == bytes.Length ? PacketKind.LastPart : PacketKind.Part,
-                    sent++,
-                    bytes.AsMemory(start, length)
-                )
-            );
+            var kind = start + length == bytes.Length ? PacketKind.LastPart : PacketKind.Part;
+            unsent.Enqueue(new Packet(self, peer, kind, sent++, bytes.AsMemory(start, length)));
         }
 
         Pump();
+    }
+
+    /// <summary>Gives an idle link something to confirm, so that silence in either direction shows.</summary>
+    public void Beat()
+    {
+        if (IsFlushed)
+        {
+            unsent.Enqueue(new Packet(self, peer, PacketKind.Heartbeat, sent++, default));
+            Pump();
+        }
     }
 
     /// <returns>The message that this packet completes, if any.</returns>
@@ -44,18 +55,14 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
     {
         if (packet.Kind == PacketKind.Receipt)
         {
-            for (; unconfirmed.TryPeek(out var first) && first.Number < packet.Number; SilentTicks = 0)
-            {
-                unconfirmed.Dequeue();
-            }
-
-            Pump();
+            Confirm(packet);
             return null;
         }
 
+        // A receipt goes back the way that its packet came.
         var isNext = packet.Number == received;
-        transmit(new Packet(self, peer, PacketKind.Receipt, isNext ? ++received : received, default));
-        if (!isNext)
+        transmit(new Packet(self, peer, PacketKind.Receipt, isNext ? ++received : received, default, packet.IsRelayed));
+        if (!isNext || packet.Kind == PacketKind.Heartbeat)
         {
             return null;
         }
@@ -73,21 +80,62 @@ internal sealed class Link(string self, string peer, Action<Packet> transmit)
 
     public void Tick()
     {
-        if (!IsFlushed && ++SilentTicks % TicksToRepeat == 0)
+        ticks++;
+        if (detour?.Tick() is true)
         {
-            foreach (var packet in unconfirmed)
+            transmit(new Packet(self, peer, PacketKind.Heartbeat, Probe, default));
+        }
+
+        if (!unconfirmed.TryPeek(out var oldest))
+        {
+            return;
+        }
+
+        var startsRace = ticks - oldest.Tick >= TicksToRepeat && detour?.TryRace() is true;
+        if (++SilentTicks % TicksToRepeat == 0 || startsRace)
+        {
+            foreach (var (packet, _) in unconfirmed)
             {
-                transmit(packet);
+                Transmit(packet);
             }
         }
     }
 
+    private void Confirm(Packet receipt)
+    {
+        for (; unconfirmed.TryPeek(out var first) && first.Packet.Number < receipt.Number; SilentTicks = 0)
+        {
+            unconfirmed.Dequeue();
+        }
+
+        if (IsFlushed)
+        {
+            detour?.Flushed(receipt.IsRelayed);
+        }
+
+        Pump();
+    }
+
+    /// <summary>The route changes only while nothing is out, so that no packet overtakes another.</summary>
     private void Pump()
     {
-        while (unconfirmed.Count < Window && unsent.TryDequeue(out var packet))
+        while (detour?.Route != Route.Both && unconfirmed.Count < Window && unsent.TryDequeue(out var packet))
         {
-            unconfirmed.Enqueue(packet);
+            unconfirmed.Enqueue((packet, ticks));
+            Transmit(packet);
+        }
+    }
+
+    private void Transmit(Packet packet)
+    {
+        if (detour?.Route != Route.Relayed)
+        {
             transmit(packet);
+        }
+
+        if (detour?.Route is Route.Relayed or Route.Both)
+        {
+            transmit(packet with { IsRelayed = true });
         }
     }
 }

@@ -10,7 +10,8 @@ namespace Tailsplit.Actors.Clusters;
 /// <param name="Kind">What it holds.</param>
 /// <param name="Number">A part's place among all those sent to this node; in a receipt, how many have arrived.</param>
 /// <param name="Bytes">The part.</param>
-internal sealed record Packet(string From, string To, PacketKind Kind, long Number, ReadOnlyMemory<byte> Bytes)
+/// <param name="IsRelayed">Whether it goes from one worker to another by way of the coordinator.</param>
+internal sealed record Packet(string From, string To, PacketKind Kind, long Number, ReadOnlyMemory<byte> Bytes, bool IsRelayed = false)
 {
     /// <summary>Akka drops a larger message without telling its sender.</summary>
     public const int FrameBytes = 128_000;
@@ -22,6 +23,7 @@ internal enum PacketKind : byte
     Part,
     LastPart,
     Receipt,
+    Heartbeat,
 }
 
 internal sealed class PacketSerializer(ExtendedActorSystem actors) : Serializer(actors)
@@ -39,6 +41,7 @@ internal sealed class PacketSerializer(ExtendedActorSystem actors) : Serializer(
         writer.Write(packet.To);
         writer.Write((byte)packet.Kind);
         writer.Write(packet.Number);
+        writer.Write(packet.IsRelayed);
         writer.Write(packet.Bytes.Span);
         return stream.ToArray();
     }
@@ -46,13 +49,9 @@ internal sealed class PacketSerializer(ExtendedActorSystem actors) : Serializer(
     public override object FromBinary(byte[] bytes, Type type)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
-        return new Packet(
-            reader.ReadString(),
-            reader.ReadString(),
-            (PacketKind)reader.ReadByte(),
-            reader.ReadInt64(),
-            bytes.AsMemory((int)reader.BaseStream.Position)
-        );
+        var (from, to, kind) = (reader.ReadString(), reader.ReadString(), (PacketKind)reader.ReadByte());
+        var (number, isRelayed) = (reader.ReadInt64(), reader.ReadBoolean());
+        return new Packet(from, to, kind, number, bytes.AsMemory((int)reader.BaseStream.Position), isRelayed);
     }
 }
 

@@ -2,22 +2,33 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Remote;
 using Serilog;
+using Tailsplit.Actors.Dispatch;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Clusters;
 
-/// <summary>Joins the coordinator's cluster and works for it, until the one or the other goes.</summary>
-/// <remarks>The parting gives the reason for joining afresh, or fails if this worker is refused.</remarks>
-internal sealed class WorkerEndpoint(
-    Address coordinator,
-    int threads,
-    string version,
-    ILogger log,
-    TaskCompletionSource<string> parting,
-    CancellationToken over
-) : Endpoint(log, new Traffic())
+/// <summary>Why a worker's time in a cluster ended.</summary>
+/// <param name="Why">A sentence for its log.</param>
+/// <param name="IsRunOver">Whether the coordinator sent all its workers away.</param>
+/// <param name="MayRecur">Whether calling again at once would end in the same way.</param>
+internal sealed record Parting(string Why, bool IsRunOver = false, bool MayRecur = false);
+
+/// <summary>What a worker's process and its endpoint share, for as long as one actor system lasts.</summary>
+internal sealed record Membership(ClusterFolder Cluster, int Threads, string Version, ILogger Log, CancellationToken Over)
 {
+    /// <summary>Completed when the worker is told what to work on.</summary>
+    public TaskCompletionSource Briefed { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>It fails if this worker is refused.</summary>
+    public TaskCompletionSource<Parting> Ended { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+}
+
+/// <summary>Joins the coordinator's cluster and works for it, until the one or the other goes.</summary>
+internal sealed class WorkerEndpoint(Membership membership) : Endpoint(membership.Log, new Traffic(), membership.Cluster.Patience)
+{
+    private const string GivenUp = "The coordinator gave this worker up.";
+    private readonly Address coordinator = ClusterSystem.CoordinatorOf(membership.Cluster);
     private IActorRef node = ActorRefs.Nobody;
     private string? employer;
     private IActorRef? leaver;
@@ -25,12 +36,7 @@ internal sealed class WorkerEndpoint(
     protected override void PreStart()
     {
         base.PreStart();
-        Cluster.Subscribe(
-            Self,
-            ClusterEvent.InitialStateAsEvents,
-            typeof(ClusterEvent.IMemberEvent),
-            typeof(ClusterEvent.UnreachableMember)
-        );
+        Cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
         Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Cluster.JoinSeedNodes([coordinator]);
@@ -39,7 +45,7 @@ internal sealed class WorkerEndpoint(
     protected override SupervisorStrategy SupervisorStrategy() =>
         new OneForOneStrategy(failure =>
         {
-            parting.TrySetResult($"This worker failed: {Fault.From(failure).Message}");
+            Part($"This worker failed: {Fault.From(failure).Message}");
             return Directive.Stop;
         });
 
@@ -47,24 +53,31 @@ internal sealed class WorkerEndpoint(
     {
         switch (message)
         {
-            case ClusterEvent.UnreachableMember { Member: var member } when member.HasRole(ClusterSystem.CoordinatorRole):
-                parting.TrySetResult("The coordinator fell silent.");
-                break;
             case DisassociatedEvent broken when employer is not null && broken.RemoteAddress == coordinator:
-                parting.TrySetResult("The connection to the coordinator broke.");
+                Part("The connection to the coordinator broke.");
                 break;
             case ThisActorSystemQuarantinedEvent quarantine when quarantine.RemoteAddress == coordinator:
-            case ClusterEvent.MemberDowned downed when downed.Member.UniqueAddress == Cluster.SelfUniqueAddress:
-                parting.TrySetResult("The coordinator gave this worker up.");
+                Part(GivenUp);
                 break;
-            case ClusterEvent.IMemberEvent { Member: var member }
-                when member.HasRole(ClusterSystem.CoordinatorRole) && member.AppVersion.Version != version:
-                parting.TrySetException(
-                    new ProblemException(
-                        $"this worker is refused: it is Tailsplit {version} and the coordinator is {member.AppVersion.Version}, "
-                            + "so their digits could differ. Run one version on every node."
-                    )
-                );
+            case ClusterEvent.MemberDowned downed:
+                GiveUp(NameOf(downed.Member.UniqueAddress), "is down");
+                break;
+            case ClusterEvent.IMemberEvent { Member: var member } when member.HasRole(ClusterSystem.CoordinatorRole):
+                Meet(member);
+                break;
+            case Assignment assignment when employer is not null:
+                Accept(assignment, employer);
+                break;
+            case Status.Failure failure when employer is not null:
+                var reason = Fault.From(failure.Cause.GetBaseException()).Message;
+                Log.Warning("Cannot run the coordinator's problem: {Reason:l}", reason);
+                Send(employer, new Farewell(reason));
+                break;
+            case Notice notice when employer is not null && !node.IsNobody():
+                Send(employer, notice);
+                break;
+            case Notice:
+                Part("Stopped.");
                 break;
             case Leave:
                 leaver = Sender;
@@ -76,9 +89,9 @@ internal sealed class WorkerEndpoint(
                 break;
         }
 
-        if (IsFlushed)
+        if (leaver is not null && IsFlushed)
         {
-            leaver?.Tell(new Leave());
+            leaver.Tell(new Leave());
         }
     }
 
@@ -88,11 +101,17 @@ internal sealed class WorkerEndpoint(
         {
             case Briefing briefing when employer is null && AddressOf(mail.From) == coordinator:
                 employer = mail.From;
-                Send(employer, Accept(briefing));
+                membership.Briefed.TrySetResult();
+
+                // A slow file system must not hold up the heartbeats.
+                Task.Run(() => Read(briefing)).PipeTo(Self);
                 break;
             case Farewell:
                 employer = null;
-                parting.TrySetResult("The run is over.");
+                membership.Ended.TrySetResult(new Parting("The run is over.", IsRunOver: true));
+                break;
+            case Dismissal:
+                Part("Stopped.");
                 break;
             default:
                 node.Tell(mail);
@@ -103,35 +122,71 @@ internal sealed class WorkerEndpoint(
     protected override void OnGone(string peer, string why)
     {
         node.Tell(new WorkerNode.Unreachable(peer));
-        if (peer == employer || peer == Me)
+        if (peer == Me || AddressOf(peer) == coordinator)
         {
-            parting.TrySetResult(peer == Me ? "The coordinator gave this worker up." : $"The coordinator {why}.");
+            Part(peer == Me ? GivenUp : $"The coordinator {why}.");
         }
     }
 
-    private Message Accept(Briefing briefing)
+    /// <summary>Another worker is never given up for silence: if neither way reaches it, one of the two has lost the coordinator.</summary>
+    protected override Link Open(string peer)
     {
-        try
+        if (AddressOf(peer) == coordinator)
         {
-            var (assignment, name, endpoint) = (new Assignment(Problem.From(briefing.Source), briefing.Seed, briefing.Folder), Me, Self);
-            if (assignment.Problem.Program is not null)
-            {
-                assignment = assignment with
-                {
-                    Problem = assignment.Problem.At(Workspace.Join(briefing.Folder, briefing.FolderToken, threads)),
-                };
-            }
+            return base.Open(peer);
+        }
 
-            assignment.Problem.Models.Verify();
-            node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, threads, endpoint, over)), "node");
-            Log.Information("Joined as {Worker:l}, to work on {File:l}.", Shown(Me), briefing.Source.FileName);
-            return new Ready(threads);
-        }
-        catch (ProblemException refusal)
+        var (door, relay) = (DoorOf(AddressOf(peer)), DoorOf(coordinator));
+        var detour = new Detour(works => TellEmployer(Self, new LinkChanged(peer, works)));
+        return new Link(Me, peer, packet => Transmit(packet.IsRelayed ? relay : door, packet), detour);
+    }
+
+    private void Part(string why) => membership.Ended.TrySetResult(new Parting(why));
+
+    private void TellEmployer(IActorRef endpoint, Message message)
+    {
+        if (employer is { } to)
         {
-            Log.Warning("Cannot run the coordinator's problem: {Reason:l}", refusal.Message);
-            return new Farewell(refusal.Message);
+            endpoint.Tell(new Mail(Me, to, message));
         }
+    }
+
+    private void Meet(Member member)
+    {
+        if (member.AppVersion.Version != membership.Version)
+        {
+            membership.Ended.TrySetException(
+                new ProblemException(
+                    $"this worker is refused: it is Tailsplit {membership.Version} and the coordinator is {member.AppVersion.Version}, "
+                        + "so their digits could differ. Run one version on every node."
+                )
+            );
+        }
+        else if (NameOf(member.UniqueAddress) is var name && !IsGone(name) && Watched.Add(name))
+        {
+            ClusterSystem.OutliveFailedHandshakes(Context.System);
+        }
+    }
+
+    private Assignment Read(Briefing briefing)
+    {
+        var problem = Problem.From(briefing.Source);
+        if (problem.Program is not null)
+        {
+            problem = problem.At(Workspace.Join(briefing.Folder, briefing.FolderToken, Teams.Slots(membership.Threads, problem)));
+        }
+
+        problem.Models.Verify();
+        return new Assignment(problem, briefing.Seed, briefing.Folder);
+    }
+
+    private void Accept(Assignment assignment, string from)
+    {
+        var (name, endpoint, slots, over) = (Me, Self, Teams.Slots(membership.Threads, assignment.Problem), membership.Over);
+        assignment.Problem.Program?.Workspace?.Tried = failure => TellEmployer(endpoint, new CallTried(failure));
+        node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, slots, endpoint, over)), "node");
+        Log.Information("Joined as {Worker:l}, to work on {File:l}.", Shown(Me), assignment.Problem.Spec.Source.FileName);
+        Send(from, Ready.Here(membership.Threads));
     }
 
     /// <summary>Tells the coordinator, so that it need not wait for the silence. It is answered once that has been heard.</summary>

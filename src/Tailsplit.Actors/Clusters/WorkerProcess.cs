@@ -1,7 +1,7 @@
-using System.Net;
-using System.Net.Sockets;
+using System.Diagnostics;
 using Akka.Actor;
 using Serilog;
+using Tailsplit.Actors.Workers;
 
 namespace Tailsplit.Actors.Clusters;
 
@@ -19,9 +19,18 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestShutdown = TimeSpan.FromSeconds(15);
 
+    /// <summary>Slurm, as it comes, kills a process 30 seconds after asking it to stop.</summary>
+    private static readonly TimeSpan LongestNotice = TimeSpan.FromSeconds(25);
+
     public string Version { get; init; } = ClusterSystem.Version;
 
-    /// <summary>Returns only when cancelled.</summary>
+    /// <summary>Whether to end with the first run that is over.</summary>
+    public bool Once { get; init; }
+
+    /// <summary>Ends after this long without a coordinator.</summary>
+    public TimeSpan? MaxWait { get; init; }
+
+    /// <summary>Returns when cancelled, or as <see cref="Once"/> and <see cref="MaxWait"/> say.</summary>
     /// <exception cref="ProblemException">The folder or an option is wrong, or the coordinator is of another version.</exception>
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -39,73 +48,81 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
         using var log = Logs.Create(null, Notify);
         log.Information("Waiting for the coordinator at {Host:l}:{Port}.", cluster.Host, cluster.Port);
         string? before = null;
+        var waited = Stopwatch.StartNew();
         while (!cancellation.IsCancellationRequested)
         {
-            var (why, mayRecur) = (Host ?? OwnAddress(cluster)) is { } host
-                ? await ServeAsync(cluster, host, log, cancellation).ConfigureAwait(false)
-                : ($"There is no route to {cluster.Host} yet.", true);
-            if (!cancellation.IsCancellationRequested && !(mayRecur && why == before))
+            var parting = (Host ?? Addresses.Towards(cluster.Host, cluster.Port)) is { } host
+                ? await ServeAsync(cluster, host, log, waited, cancellation).ConfigureAwait(false)
+                : new Parting($"There is no route to {cluster.Host} yet.", MayRecur: true);
+            if (parting.IsRunOver && Once)
             {
-                log.Information("{Why:l} Waiting for the coordinator at {Host:l}:{Port}.", why, cluster.Host, cluster.Port);
+                log.Information("{Why:l}", parting.Why);
+                return;
             }
 
-            before = why;
-            await Task.Delay(mayRecur ? Rest : TimeSpan.Zero, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (waited.Elapsed >= MaxWait && !cancellation.IsCancellationRequested)
+            {
+                log.Warning("No coordinator has answered for {Time:l}, so this worker ends.", Logs.Span(MaxWait.Value));
+                return;
+            }
+
+            if (!cancellation.IsCancellationRequested && !(parting.MayRecur && parting.Why == before))
+            {
+                log.Information("{Why:l} Waiting for the coordinator at {Host:l}:{Port}.", parting.Why, cluster.Host, cluster.Port);
+            }
+
+            before = parting.Why;
+            await Task.Delay(parting.MayRecur ? Rest : TimeSpan.Zero, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Connecting a datagram socket sends nothing, but makes the system choose the interface.</summary>
-    private static string? OwnAddress(ClusterFolder cluster)
-    {
-        try
-        {
-            var coordinator = ClusterSystem.Resolve(cluster.Host);
-            using var socket = new Socket(coordinator.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
-            socket.Connect(coordinator, cluster.Port);
-            return ((IPEndPoint)socket.LocalEndPoint!).Address.ToString();
-        }
-        catch (SocketException)
-        {
-            return null;
-        }
-    }
-
-    private async Task<(string Why, bool MayRecur)> ServeAsync(
+    private async Task<Parting> ServeAsync(
         ClusterFolder cluster,
         string host,
         ILogger log,
+        Stopwatch waited,
         CancellationToken cancellation
     )
     {
-        var (over, parting) = (
-            new CancellationTokenSource(),
-            new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously)
-        );
-        var identity = new ClusterSystem.Identity(
-            ClusterSystem.WorkerRole,
-            Version,
-            host,
-            host,
-            cluster.Settings.GetInt("tailsplit.worker.port")
-        );
+        var over = new CancellationTokenSource();
+        var membership = new Membership(cluster, Threads ?? Environment.ProcessorCount, Version, log, over.Token);
+        var port = cluster.Settings.GetInt("tailsplit.worker.port");
         var metStranger = false;
-        var system = ClusterSystem.Start(cluster, identity, () => metStranger = true, over.Cancel);
-        var (coordinator, threads) = (ClusterSystem.CoordinatorOf(cluster), Threads ?? Environment.ProcessorCount);
-        var endpoint = system.ActorOf(
-            Props.Create(() => new WorkerEndpoint(coordinator, threads, Version, log, parting, over.Token)),
-            Endpoint.Name
+        var system = ClusterSystem.Start(
+            cluster,
+            new ClusterSystem.Identity(ClusterSystem.WorkerRole, Version, host, host, port),
+            () => metStranger = true,
+            over.Cancel
         );
+        ClusterSystem.OnFailedHandshake(system, () =>
+            membership.Ended.TrySetResult(
+                new Parting(
+                    metStranger
+                        ? "The node that answered has another cluster's certificate: is this the coordinator's cluster folder?"
+                        : "A TLS handshake failed: is that the coordinator's port?",
+                    MayRecur: true
+                )
+            )
+        );
+        var endpoint = system.ActorOf(Props.Create(() => new WorkerEndpoint(membership)), Endpoint.Name);
+        var ended = Task.WhenAny(membership.Ended.Task, system.WhenTerminated);
         try
         {
-            await Task.WhenAny(parting.Task, system.WhenTerminated).WaitAsync(cancellation).ConfigureAwait(false);
-            return parting.Task.IsCompleted ? (await parting.Task.ConfigureAwait(false), false)
-                : metStranger
-                    ? ("The node that answered has another cluster's certificate: is this the coordinator's cluster folder?", true)
-                : ("A TLS handshake failed: is that the coordinator's port?", true);
+            while (!ended.IsCompleted && (membership.Briefed.Task.IsCompleted || !(waited.Elapsed >= MaxWait)))
+            {
+                await Task.WhenAny(ended, Task.Delay(Rest, CancellationToken.None)).WaitAsync(cancellation).ConfigureAwait(false);
+            }
+
+            return membership.Ended.Task.IsCompleted
+                ? await membership.Ended.Task.ConfigureAwait(false)
+                : new Parting("This worker lost its network.", MayRecur: true);
         }
         catch (OperationCanceledException)
         {
-            return ("Stopped.", false);
+            // A scheduler signals every process of a job at once, and the particles here have yet to be saved.
+            endpoint.Tell(new Notice());
+            await Task.WhenAny(ended, Task.Delay(LongestNotice, CancellationToken.None)).ConfigureAwait(false);
+            return new Parting("Stopped.");
         }
         finally
         {
@@ -115,6 +132,10 @@ internal sealed record WorkerProcess(string Folder, string? Host, int? Threads, 
             }
 
             await Task.WhenAny(system.Terminate(), Task.Delay(LongestShutdown, CancellationToken.None)).ConfigureAwait(false);
+            if (membership.Briefed.Task.IsCompleted)
+            {
+                waited.Restart();
+            }
         }
     }
 }

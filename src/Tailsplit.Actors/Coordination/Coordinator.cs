@@ -232,9 +232,9 @@ internal sealed class Coordinator(
 
         // A stop ends the jobs, but their calls stay on the disk.
         ledger.StepsInHand = stopping ? Math.Max(ledger.StepsInHand, now.Steps) : now.Steps;
-        if (now.IsWaiting && (!before.IsWaiting || now.Workers != before.Workers))
+        if (now.IsWaiting && now.Hindrance != before.Hindrance && !stopping)
         {
-            run.Log.Information("{Note:l}", meter.Note(now));
+            run.Log.Information("{Note:l}", ProgressMeter.Note(now));
         }
 
         if (now.Threads != before.Threads)

@@ -14,10 +14,7 @@ internal sealed class ProgressMeter(Run run, Ledger ledger, IProgress<RunProgres
     private TimeSpan nextSummary;
     private TimeSpan nextStatus = StatusEvery;
 
-    public string? Note(Dispatcher.Activity activity) =>
-        !activity.IsWaiting ? null
-        : activity.Workers == 0 ? "Waiting for workers: none is connected."
-        : $"Waiting for workers: {activity.Workers} of {run.Options.Workers} are connected.";
+    public static string? Note(Dispatcher.Activity activity) => activity.IsWaiting ? $"Waiting for workers: {activity.Hindrance}." : null;
 
     public void Report(Dispatcher.Activity activity, bool stopping)
     {

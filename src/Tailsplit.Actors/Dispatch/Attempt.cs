@@ -2,12 +2,11 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Dispatch;
 
 /// <summary>One try at a job whose shards live on the nodes: who holds each shard, and what is left of the stage in hand.</summary>
-internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool pool, Pace pace)
+internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool pool, Pace pace, Retries retries)
 {
     private const double WireBytesPerSecond = 25e6;
     private const double RoundTripSeconds = 0.002;
@@ -15,13 +14,14 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
     private readonly Dictionary<ShardName, int> readers = [];
     private readonly Dictionary<PoolNode, LinkedList<int>> waiting = [];
     private readonly Dictionary<Type, double> secondsPerShard = [];
-    private RunStage stage = new(number, 0, [], null);
+    private RunStage stage = new(number, 0, 0, [], null);
     private ShardReport?[] reports = [];
     private IActorRef? asker;
     private Exception? ruin;
     private int outstanding;
     private long? pausedAt = Stopwatch.GetTimestamp();
     private long nextSave;
+    private bool isLastSave;
 
     public int Number => number;
 
@@ -44,7 +44,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
 
     public void Ask(Pause pause, bool atOnce)
     {
-        if (pause == Pause.Save && (pausedAt is not null || Stopwatch.GetTimestamp() < nextSave))
+        if (isLastSave || (pause == Pause.Save && (pausedAt is not null || Stopwatch.GetTimestamp() < nextSave)))
         {
             return;
         }
@@ -200,16 +200,21 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
         }
 
         outstanding++;
-        pool.Order(member, new RunShards(plan.Scoring, tasks), reply => Settle(member, tasks, reply));
+        var work = new WorkName(job, stage.Stage, tasks[0].Shard.Index);
+        pool.Order(member, new RunShards(plan.Scoring, tasks), reply => Settle(member, work, tasks, reply));
         return true;
     }
 
-    private void Settle(PoolNode member, ShardTask[] tasks, Reply reply)
+    private void Settle(PoolNode member, WorkName work, ShardTask[] tasks, Reply reply)
     {
         outstanding--;
         if (reply is not ShardsDone done || ruin is not null)
         {
-            End((reply as Abandoned)?.Fault?.ToException() ?? new ShardsLostException());
+            End(
+                reply is Abandoned { Fault: { } fault } && !retries.TryElsewhere(member, work, fault)
+                    ? fault.ToException()
+                    : new ShardsLostException()
+            );
             return;
         }
 
@@ -227,6 +232,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
         foreach (var (task, report) in tasks.Zip(done.Reports))
         {
             (holders[task.Shard], reports[task.Shard.Index]) = (member, report);
+            retries.Succeeded(work with { Shard = task.Shard.Index });
         }
 
         AnswerIfQuiet();
@@ -250,7 +256,7 @@ internal sealed class Attempt(int number, JobName job, Plan plan, WorkerPool poo
         {
             asker.Tell(new StagePaused(reports, Pause, Pause == Pause.None ? [] : [.. holders.Keys.OrderBy(shard => shard.Index)]));
             pausedAt = Pause == Pause.None ? null : Stopwatch.GetTimestamp();
-            (asker, Pause, Draining) = (null, Pause.None, false);
+            (asker, isLastSave, Pause, Draining) = (null, Pause == Pause.SaveAndStop, Pause.None, false);
             waiting.Clear();
         }
     }

@@ -17,32 +17,45 @@ internal sealed class Dispatcher : UntypedActor
     private readonly WorkerPool pool;
     private readonly Pace pace;
     private readonly WholeJobs wholeJobs;
+    private readonly Roster roster;
+    private readonly Retries retries;
+    private readonly PoolManager manager;
+
+    /// <summary>Workers that have given notice. Nothing is handed out until their particles are saved.</summary>
+    private readonly HashSet<string> leaving = [];
+    private readonly IActorRef endpoint;
     private Backlog? backlog;
     private Activity? activity;
     private int lastAttempt;
-    private bool started;
+
     private bool stopping;
 
     public Dispatcher(Run run, string name, IActorRef endpoint)
     {
-        (this.run, this.name) = (run, name);
-        var (assignment, threads) = (new Assignment(run.Problem, run.Seed, run.Campaign?.Folder), run.Options.LocalThreads);
-        node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, threads, endpoint, run.Over)), "node");
-        pool = new WorkerPool((to, body) => (to == name ? node : endpoint).Tell(new Mail(name, to, body)))
-        {
-            SendsAhead = !run.Scheduling.HasLongSteps,
-        };
+        (this.run, this.name, this.endpoint) = (run, name, endpoint);
+        var (assignment, self) = (new Assignment(run.Problem, run.Seed, run.Campaign?.Folder), Self);
+        var slots = Teams.Slots(run.Options.LocalThreads, run.Problem);
+        node = Context.ActorOf(Props.Create(() => new WorkerNode(name, assignment, slots, endpoint, run.Over)), "node");
+        pool = new WorkerPool(Send) { SendsAhead = !run.Scheduling.HasLongSteps };
         pace = new Pace(run);
-        wholeJobs = new WholeJobs(pool, pace, results => coordinator.Tell(results));
-        if (threads > 0)
+        roster = new Roster(run.Log, () => run.Elapsed);
+        retries = new Retries(roster, run.Log, result => Finish([result]))
         {
-            pool.Add(name, threads);
+            IsOn = run.Options.Cluster is not null && run.Problem.Spec.Model is not null,
+        };
+        manager = new PoolManager(run, pool, roster, Withdraw);
+        wholeJobs = new WholeJobs(pool, pace, retries, Finish);
+        run.Problem.Program?.Workspace?.Tried = failure => self.Tell(new Mail(name, name, new CallTried(failure)));
+        if (slots > 0)
+        {
+            roster.Join(name, "coordinator", Ready.Here(run.Options.LocalThreads));
         }
 
+        manager.Regroup();
         endpoint.Tell(new Attach(node));
     }
 
-    private int Workers => pool.Nodes.Count(member => member.Name != name);
+    protected override void PostStop() => manager.Close();
 
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Escalate);
 
@@ -50,14 +63,15 @@ internal sealed class Dispatcher : UntypedActor
     {
         switch (message)
         {
-            case Mail { Body: Reply reply }:
-                pool.Settle(reply);
+            case Mail mail:
+                Read(mail);
                 break;
             case AttemptRequest request:
                 Serve(request);
                 break;
             case Round round:
                 CancelAll();
+                retries.Forget();
                 backlog = new Backlog(round);
                 break;
             case Want want:
@@ -68,6 +82,7 @@ internal sealed class Dispatcher : UntypedActor
                 break;
             case SnapshotSaved saved:
                 backlog!.Snapshots[saved.Job] = saved.File;
+                roster.MadeProgress |= attempts.Exists(attempt => attempt.Job == saved.Job && attempt.Seconds > 0);
                 coordinator.Tell(saved);
                 break;
             case Pause pause:
@@ -79,25 +94,85 @@ internal sealed class Dispatcher : UntypedActor
                 CancelUnsaved();
                 break;
             case Joined joined:
-                pool.Add(joined.Name, joined.Threads);
+                roster.Join(joined.Name, joined.Address, joined.Ready);
+                manager.Regroup();
                 break;
-            case WorkerNode.Unreachable gone:
-                Lose(gone.Name);
-                node.Tell(gone);
+            case Heard heard:
+                roster.Hear([.. heard.Names, name]);
                 break;
-            case Tick when pool.HasIdleThread && pool.Nodes.Count > 1:
-                wholeJobs.RepeatOverdue();
+            case Gone gone:
+                roster.Remove(gone.Name, gone.IsLost);
+                leaving.Remove(gone.Name);
+                manager.Regroup();
+                node.Tell(new WorkerNode.Unreachable(gone.Name));
+                break;
+            case Tick when !stopping:
+                OnTick();
                 break;
         }
 
-        started |= Workers >= run.Options.Workers;
+        if (leaving.Count > 0 && (attempts.Count == 0 || run.SnapshotKeeper is null))
+        {
+            Dismiss();
+        }
+
         HandOut(starved: message is Tick);
         Report();
     }
 
+    private void Send(string to, Message body) => (to == name ? node : endpoint).Tell(new Mail(name, to, body));
+
+    private void Read(Mail mail)
+    {
+        roster.Credit(mail);
+        switch (mail.Body)
+        {
+            case Reply reply:
+                Settle(reply);
+                break;
+            case CallTried { Failure: { } failure }:
+                run.Log.Debug("On {Host:l}: {Note:l}", roster[mail.From]?.Row.Host, failure);
+                break;
+            case Notice when roster[mail.From] is not null && leaving.Add(mail.From) && run.SnapshotKeeper is not null:
+                attempts.ForEach(attempt => attempt.Ask(Pause.SaveAndStop, atOnce: true));
+                break;
+        }
+    }
+
+    private void Settle(Reply reply)
+    {
+        var fails =
+            reply is Abandoned { Fault: not null }
+            || (reply is JobsDone done && Array.Exists(done.Results, result => result.Fault is not null));
+
+        // The signal that stops a run may have ended its programs first.
+        pool.Settle(fails && stopping ? new Abandoned(reply.Ticket) : reply);
+        if (fails)
+        {
+            manager.Regroup();
+        }
+    }
+
+    private void OnTick()
+    {
+        manager.Regroup();
+        retries.Review(manager.NobodyIsLeft);
+        manager.Tick();
+        if (pool.HasIdleThread && pool.Nodes.Count > 1)
+        {
+            wholeJobs.RepeatOverdue();
+        }
+    }
+
+    private void Finish(JobResult[] results)
+    {
+        roster.MadeProgress |= Array.Exists(results, result => result.Outcome is not null);
+        coordinator.Tell(results);
+    }
+
     private void HandOut(bool starved)
     {
-        if (!started || stopping || backlog is null)
+        if (manager.IsWaiting || stopping || leaving.Count > 0 || backlog is null)
         {
             return;
         }
@@ -111,7 +186,7 @@ internal sealed class Dispatcher : UntypedActor
         )
         {
             backlog.Take(job);
-            Start(new Attempt(++lastAttempt, job, backlog.PlanOf(job), pool, pace), backlog);
+            Start(new Attempt(++lastAttempt, job, backlog.PlanOf(job), pool, pace, retries), backlog);
         }
     }
 
@@ -188,28 +263,48 @@ internal sealed class Dispatcher : UntypedActor
                 pace.Record(attempt.Plan, 1, outcome.Steps, attempt.Seconds);
             }
 
-            coordinator.Tell(new[] { new JobResult(attempt.Job, outcome) });
+            Finish([new JobResult(attempt.Job, outcome)]);
         }
         else if (cause is ShardsLostException)
         {
             run.Log.Debug("{Job:l} lost shards at level {Level}", attempt.Job.ToString(), attempt.Level);
             jobs.Return(attempt.Job);
         }
-        else if (cause is not OperationCanceledException)
+        else if (cause is OperationCanceledException)
         {
-            coordinator.Tell(new[] { new JobResult(attempt.Job, null, Fault.From(cause!)) });
+            jobs.Return(attempt.Job);
+        }
+        else
+        {
+            Finish([new JobResult(attempt.Job, null, Fault.From(cause!))]);
         }
     }
 
-    private void Lose(string lost)
+    private void Dismiss()
     {
-        if (pool.Nodes.FirstOrDefault(member => member.Name == lost) is { } member)
+        foreach (var worker in leaving)
         {
-            pool.Remove(member);
-            attempts
-                .FindAll(attempt => pool.Threads == 0 || attempt.DependsOn(member))
-                .ForEach(attempt => attempt.End(new ShardsLostException()));
+            roster[worker]!.IsDismissed = true;
+            Send(worker, new Dismissal());
         }
+
+        leaving.Clear();
+        manager.Regroup();
+    }
+
+    /// <summary>The node may still be running, and is told to drop all that it has.</summary>
+    private void Withdraw(PoolNode member)
+    {
+        if (roster[member.Name] is not null)
+        {
+            attempts.ForEach(attempt => pool.Tell(member, new Drop(attempt.Number)));
+            pool.Tell(member, new Drop(null));
+        }
+
+        pool.Remove(member);
+        attempts
+            .FindAll(attempt => pool.Threads == 0 || attempt.DependsOn(member))
+            .ForEach(attempt => attempt.End(new ShardsLostException()));
     }
 
     private void CancelAll()
@@ -228,9 +323,9 @@ internal sealed class Dispatcher : UntypedActor
     private void Report()
     {
         var now = new Activity(
-            Workers,
+            manager.Workers,
             pool.Threads,
-            !started || pool.Threads == 0,
+            manager.IsWaiting,
             attempts.FirstOrDefault()?.Level,
             stopping && attempts.Count == 0,
             stopping && pool.IsIdle
@@ -238,6 +333,7 @@ internal sealed class Dispatcher : UntypedActor
         {
             Bytes = attempts.Sum(attempt => pace.Bytes(attempt.Plan)),
             Steps = run.Scheduling.KeepsEveryStep ? attempts.Sum(attempt => attempt.Steps) : 0,
+            Hindrance = manager.Hindrance,
         };
         if (now != activity)
         {
@@ -248,7 +344,13 @@ internal sealed class Dispatcher : UntypedActor
     /// <summary>Tells the cluster's side of this process where the dispatcher, which sends it, and the node are.</summary>
     public sealed record Attach(IActorRef Node);
 
-    public sealed record Joined(string Name, int Threads);
+    public sealed record Joined(string Name, string Address, Ready Ready);
+
+    /// <summary>These workers have been heard from in the last second.</summary>
+    public sealed record Heard(string[] Names);
+
+    /// <summary>A worker has left, or has been given up for lost.</summary>
+    public sealed record Gone(string Name, bool IsLost);
 
     /// <summary>Start no job at or above this index.</summary>
     public sealed record Want(int Limit);
@@ -266,6 +368,9 @@ internal sealed class Dispatcher : UntypedActor
 
         /// <summary>The steps of jobs in progress that a stop would keep.</summary>
         public long Steps { get; init; }
+
+        /// <summary>Why the run is waiting.</summary>
+        public string? Hindrance { get; init; }
     }
 
     private sealed record AttemptEnded(Attempt Attempt, Backlog Backlog, Outcome? Outcome, Exception? Cause);

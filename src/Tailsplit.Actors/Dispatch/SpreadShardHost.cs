@@ -3,7 +3,6 @@ using Akka.Actor;
 using Tailsplit.Actors.Campaigns;
 using Tailsplit.Actors.Workers;
 using Tailsplit.Engine;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Dispatch;
 
@@ -11,7 +10,8 @@ namespace Tailsplit.Actors.Dispatch;
 internal abstract record AttemptRequest(int Attempt);
 
 /// <summary>Runs the commands that are not null. A shard that does not exist yet is first built from its pieces.</summary>
-internal sealed record RunStage(int Attempt, int Generation, ShardCommand?[] Commands, Piece[][]? Pieces) : AttemptRequest(Attempt);
+internal sealed record RunStage(int Attempt, int Stage, int Generation, ShardCommand?[] Commands, Piece[][]? Pieces)
+    : AttemptRequest(Attempt);
 
 internal sealed record ExportShard(ShardName Shard) : AttemptRequest(Shard.Attempt);
 
@@ -43,9 +43,6 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
     private int generation;
     private int calls;
 
-    /// <summary>An external program's jobs need no snapshots: each of their calls is kept.</summary>
-    private Campaign? SnapshotKeeper => run.Scheduling.KeepsEveryStep ? null : run.Campaign;
-
     public async Task<Outcome> RunJobAsync(Plan plan, string? snapshot)
     {
         if (snapshot is not null)
@@ -72,6 +69,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
             var paused = await AskAsync<StagePaused>(
                 new RunStage(
                     attempt,
+                    calls,
                     generation,
                     [.. commands.Select((command, shard) => reports[shard] is null ? command : null)],
                     building
@@ -81,7 +79,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
             await PauseAsync(paused, reports);
         } while (Array.Exists(reports, report => report is null));
 
-        if (SnapshotKeeper is not null)
+        if (run.SnapshotKeeper is not null)
         {
             // A quantile search uses only the total, and its histograms would be most of the journal.
             journal.Add(commands is [CountScores or PickScores, ..] ? [ShardReport.Total(reports!)] : (ShardReport[])reports!);
@@ -105,7 +103,7 @@ internal sealed class SpreadShardHost(Run run, IActorRef dispatcher, JobName nam
 
     private async Task PauseAsync(StagePaused paused, ShardReport?[] reports)
     {
-        if (paused.Pause != Pause.None && SnapshotKeeper is { } campaign)
+        if (paused.Pause != Pause.None && run.SnapshotKeeper is { } campaign)
         {
             var started = Stopwatch.GetTimestamp();
             var file = await campaign.SaveSnapshotAsync(new Snapshot(journal, reports, paused.Shards), async shard =>

@@ -5,7 +5,7 @@ using Tailsplit.Engine;
 namespace Tailsplit.Actors.Dispatch;
 
 /// <summary>Short jobs, which run from start to end on one worker, several to an order.</summary>
-internal sealed class WholeJobs(WorkerPool pool, Pace pace, Action<JobResult[]> finish)
+internal sealed class WholeJobs(WorkerPool pool, Pace pace, Retries retries, Action<JobResult[]> finish)
 {
     private const double LeastOverdueSeconds = 1;
     private const double OverdueFactor = 5;
@@ -26,10 +26,16 @@ internal sealed class WholeJobs(WorkerPool pool, Pace pace, Action<JobResult[]> 
             {
                 case JobsDone done:
                     pace.Record(plan, done.Results.Length, done.Results.Sum(result => result.Outcome?.Steps ?? 0), done.Seconds);
-                    finish(done.Results);
+                    finish([.. done.Results.Where(result => Stands(member, backlog, result))]);
                     break;
                 case Abandoned { Fault: { } fault }:
-                    finish([new JobResult(batch.Jobs[0], null, fault)]);
+                    finish([
+                        .. batch
+                            .Jobs.Take(1)
+                            .Select(job => new JobResult(job, null, fault))
+                            .Where(result => Stands(member, backlog, result)),
+                    ]);
+                    Array.ForEach(batch.Jobs[1..], backlog.Return);
                     break;
                 case Abandoned when isOnlyCopy:
                     Array.ForEach(batch.Jobs, backlog.Return);
@@ -52,6 +58,22 @@ internal sealed class WholeJobs(WorkerPool pool, Pace pace, Action<JobResult[]> 
     {
         running.Clear();
         pool.TellAll(new Drop(null));
+    }
+
+    /// <summary>False if the job has failed and goes back to be tried elsewhere.</summary>
+    private bool Stands(PoolNode member, Backlog backlog, JobResult result)
+    {
+        if (result.Fault is null)
+        {
+            retries.Succeeded(new WorkName(result.Job));
+        }
+        else if (retries.TryElsewhere(member, new WorkName(result.Job), result.Fault))
+        {
+            backlog.Return(result.Job);
+            return false;
+        }
+
+        return true;
     }
 
     private bool IsOverdue(Batch batch) =>

@@ -21,10 +21,11 @@ internal sealed class WorkerPool(Action<string, Message> send)
 
     public bool HasIdleThread => members.Exists(member => member.HasIdleThread);
 
-    public void Add(string name, int threads)
+    public PoolNode Add(RosterEntry[] team, int threads)
     {
-        members.Add(new PoolNode(name, threads));
+        members.Add(new PoolNode(team, threads));
         Threads += threads;
+        return members[^1];
     }
 
     /// <summary>Abandons the node's orders. Their tickets go with them, so whatever it says later is ignored.</summary>
@@ -80,11 +81,15 @@ internal sealed class WorkerPool(Action<string, Message> send)
 }
 
 /// <summary>A node as the dispatcher sees it.</summary>
-internal sealed class PoolNode(string name, int threads)
+/// <param name="team">The worker that gets its orders, and then any that only lend their cores.</param>
+/// <param name="threads">How many orders it works on at once.</param>
+internal sealed class PoolNode(RosterEntry[] team, int threads)
 {
     private const double ShortOrderSeconds = 0.25;
 
-    public string Name => name;
+    public string Name { get; } = team[0].Name;
+
+    public RosterEntry[] Team => team;
 
     public int Threads => threads;
 

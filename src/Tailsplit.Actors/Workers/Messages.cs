@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Tailsplit.Engine;
+using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Actors.Workers;
@@ -11,6 +12,11 @@ internal sealed record Mail(string From, string To, Message Body);
 [JsonDerivedType(typeof(Briefing), "briefing")]
 [JsonDerivedType(typeof(Ready), "ready")]
 [JsonDerivedType(typeof(Farewell), "farewell")]
+[JsonDerivedType(typeof(Notice), "notice")]
+[JsonDerivedType(typeof(Dismissal), "dismissal")]
+[JsonDerivedType(typeof(LinkChanged), "link-changed")]
+[JsonDerivedType(typeof(Team), "team")]
+[JsonDerivedType(typeof(CallTried), "call-tried")]
 [JsonDerivedType(typeof(RunJobs), "run-jobs")]
 [JsonDerivedType(typeof(RunShards), "run-shards")]
 [JsonDerivedType(typeof(Export), "export")]
@@ -30,7 +36,25 @@ internal abstract record Message;
 internal sealed record Briefing(ProblemSource Source, long Seed, string? Folder, string? FolderToken = null) : Message;
 
 /// <summary>The worker has read the problem and can take orders.</summary>
-internal sealed record Ready(int Threads) : Message;
+internal sealed record Ready(int Threads, string Host, int Process) : Message
+{
+    public static Ready Here(int threads) => new(threads, Placement.ThisHost, Environment.ProcessId);
+}
+
+/// <summary>The worker has been told to stop, and waits for its particles to be saved.</summary>
+internal sealed record Notice : Message;
+
+/// <summary>The worker that gave notice holds nothing that is still needed.</summary>
+internal sealed record Dismissal : Message;
+
+/// <summary>The worker has left its direct link to another, or has gone back to it.</summary>
+internal sealed record LinkChanged(string Peer, bool Works) : Message;
+
+/// <summary>The worker's calls have these hosts' cores to run on.</summary>
+internal sealed record Team(HostCores[] Hosts) : Message;
+
+/// <summary>A call of an external program has succeeded, or is tried again as the failure says.</summary>
+internal sealed record CallTried(string? Failure) : Message;
 
 /// <summary>The sender is leaving, or will not work with the receiver for this reason.</summary>
 internal sealed record Farewell(string? Refusal = null) : Message;

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Tailsplit.Engine;
-using Tailsplit.Methods.Tuning.Learning;
 
 namespace Tailsplit.Actors.Workers;
 
@@ -87,6 +86,9 @@ internal sealed class WorkerNode(string name, Assignment assignment, int threads
                 break;
             case Fetched fetched when pendingOrders.TryGetValue(fetched.Ticket, out var pending):
                 Unpack(pending, fetched);
+                break;
+            case Team team:
+                assignment.Problem.Program?.Workspace?.Hosts = team.Hosts;
                 break;
             case Release release:
                 Free(release.Shards, reuse: true);

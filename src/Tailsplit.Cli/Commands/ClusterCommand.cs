@@ -1,13 +1,13 @@
 using System.CommandLine;
 using Tailsplit.Actors.Clusters;
 using Tailsplit.Cli.Output;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Commands;
 
 internal static class ClusterCommand
 {
     private const string Example = "tailsplit cluster init cluster --coordinator node01:7400";
+    private const string ScriptExample = "tailsplit cluster script > slurm.sbatch";
 
     public static Command Create(Terminal terminal)
     {
@@ -31,6 +31,12 @@ internal static class ClusterCommand
                 """
             );
         });
-        return new ExplainedCommand("cluster", "Set up a cluster.", Example) { init };
+        var script = new ExplainedCommand("script", "Print the job script for Slurm.", ScriptExample);
+        script.SetAction(_ =>
+        {
+            using var text = new StreamReader(typeof(ClusterCommand).Assembly.GetManifestResourceStream("slurm.sbatch")!);
+            terminal.Print(text.ReadToEnd().TrimEnd());
+        });
+        return new ExplainedCommand("cluster", "Set up a cluster.", Example, ScriptExample) { init, script };
     }
 }

@@ -6,6 +6,9 @@ namespace Tailsplit.Cli.Commands;
 
 internal static class ResumeCommand
 {
+    /// <summary>The keys of <c>[method]</c> that a resume can change.</summary>
+    public static readonly string[] Keys = ["relative_error", "replicates", "budget"];
+
     public static Command Create(Terminal terminal)
     {
         var command = new ExplainedCommand(
@@ -15,7 +18,7 @@ internal static class ResumeCommand
             "tailsplit resume tailsplit-runs/p-1 --relative-error 0.005"
         );
         var (campaign, json) = (Flag.Campaign(), Flag.Json());
-        var (method, where) = (new MethodFlags(command, "relative_error", "replicates", "budget"), new RunFlags(command));
+        var (method, where) = (new MethodFlags(command, Keys), new RunFlags(command));
         command.Add(campaign);
         command.Add(json);
         command.SetAction(
@@ -28,9 +31,7 @@ internal static class ResumeCommand
                     Method = method.Read(parsed),
                     Command = Shell.Line(["resume", folder, .. method.Words(parsed)]),
                 };
-                return await new RunCommandContext(terminal, folder, parsed.GetValue(json)).RunAsync(progress =>
-                    Simulation.ResumeAsync(folder, options with { Notify = progress.Notify }, progress, signals.Token)
-                );
+                return await new RunCommandContext(terminal, folder, parsed.GetValue(json)).ResumeAsync(options, signals.Token);
             }
         );
         return command;

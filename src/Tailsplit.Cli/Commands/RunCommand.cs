@@ -31,8 +31,14 @@ internal static class RunCommand
             HelpName = "DIR",
             Description = "The campaign's folder. Default: a new one under tailsplit-runs/.",
         };
+        var resume = new Option<bool>("--resume")
+        {
+            Description = "Go on with the campaign in --out if there is one, so that a script can repeat its command.",
+            Arity = ArgumentArity.Zero,
+        };
         var json = Flag.Json();
         command.Add(output);
+        command.Add(resume);
         command.Add(json);
         command.SetAction(
             async (parsed, _) =>
@@ -41,6 +47,12 @@ internal static class RunCommand
                 var options = where.Read(parsed);
                 var (problem, words) = ask(parsed, file.Load(parsed));
                 var given = method.Read(parsed, problem);
+                if (parsed.GetValue(resume) && Resubmission.Existing(parsed.GetValue(output)) is { } begun)
+                {
+                    options = Resubmission.Options(begun, problem, given, options);
+                    return await new RunCommandContext(terminal, begun, parsed.GetValue(json)).ResumeAsync(options, signals.Token);
+                }
+
                 var seed = Simulation.Resolve(problem, given).Seed;
                 var line = Shell.Line([
                     command.Name,

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Tailsplit.Actors.Campaigns;
 using Tailsplit.Cli.Flags;
 using Tailsplit.Cli.Output;
 
@@ -11,7 +12,7 @@ internal static class StatusCommand
         var (campaign, json) = (Flag.Campaign(), Flag.Json());
         var command = new ExplainedCommand(
             "status",
-            "Show a campaign's progress and its estimate so far.",
+            "Show a campaign's progress, its estimate so far and its workers.",
             "tailsplit status tailsplit-runs/p-1"
         )
         {
@@ -20,8 +21,15 @@ internal static class StatusCommand
         };
         command.SetAction(parsed =>
         {
-            var result = Simulation.Status(parsed.GetRequiredValue(campaign));
-            terminal.Print(parsed.GetValue(json) ? result.ToJson() : Summary.Of(result, terminal.HasColour), isSafe: true);
+            var folder = parsed.GetRequiredValue(campaign);
+            var result = Simulation.Status(folder);
+            var workers = WorkerTable.Read(folder, result.Status == RunStatus.Running);
+            terminal.Print(
+                parsed.GetValue(json)
+                    ? WorkerList.AddTo(result.ToJson(), workers)
+                    : $"{Summary.Of(result, terminal.HasColour)}\n\n{WorkerList.Of(workers, terminal.HasColour)}".TrimEnd(),
+                isSafe: true
+            );
         });
         return command;
     }

@@ -21,6 +21,8 @@ internal static class WorkerCommand
             Description = "The name that other nodes call this one by. Default: its address on the way to the coordinator.",
         };
         var threads = Flag.Threads();
+        var once = new Option<bool>("--once") { Description = "End when the run does, and wait for no other.", Arity = ArgumentArity.Zero };
+        var maxWait = new Option<string>("--max-wait") { HelpName = "D", Description = "End after this long without a coordinator." };
         var command = new ExplainedCommand(
             "worker",
             "Compute for a cluster's coordinator until stopped.",
@@ -30,17 +32,18 @@ internal static class WorkerCommand
             cluster,
             host,
             threads,
+            once,
+            maxWait,
         };
         command.SetAction(
             async (parsed, _) =>
             {
                 using var signals = new StopSignals();
-                await new WorkerProcess(
-                    parsed.GetRequiredValue(cluster),
-                    parsed.GetValue(host),
-                    Flag.Whole(parsed, threads),
-                    terminal.Tell
-                ).RunAsync(signals.Token);
+                await new WorkerProcess(parsed.GetRequiredValue(cluster), parsed.GetValue(host), Flag.Whole(parsed, threads), terminal.Tell)
+                {
+                    Once = parsed.GetValue(once),
+                    MaxWait = Flag.Duration(parsed, maxWait),
+                }.RunAsync(signals.Token);
             }
         );
         return command;

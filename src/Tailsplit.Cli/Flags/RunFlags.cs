@@ -26,11 +26,19 @@ internal sealed class RunFlags
         HelpName = "N",
         Description = "Wait for N remote workers before starting.",
     };
+    private readonly Option<string> maxWait = new("--max-wait")
+    {
+        HelpName = "D",
+        Description = "Save and fail after this long without workers. Default: wait.",
+    };
 
     /// <param name="command">Gets the flags.</param>
     /// <param name="keepsCampaign">If not, it takes only the threads and the time limit.</param>
     public RunFlags(Command command, bool keepsCampaign = true) =>
-        Array.ForEach<Option>(keepsCampaign ? [threads, maxTime, checkpointEvery, cluster, workers] : [threads, maxTime], command.Add);
+        Array.ForEach<Option>(
+            keepsCampaign ? [threads, maxTime, checkpointEvery, cluster, workers, maxWait] : [threads, maxTime],
+            command.Add
+        );
 
     public RunOptions Read(ParseResult parsed)
     {
@@ -41,6 +49,7 @@ internal sealed class RunFlags
             CheckpointEvery = Flag.Duration(parsed, checkpointEvery),
             Cluster = parsed.GetValue(cluster),
             Workers = Flag.Whole(parsed, workers) ?? 0,
+            MaxWait = Flag.Duration(parsed, maxWait),
         };
         options.Validate();
         return options;

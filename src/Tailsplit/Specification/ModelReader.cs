@@ -25,7 +25,7 @@ internal static class ModelReader
             _ when table!["assembly"] is { } assembly => ReadPlugin(table, assembly, source, plugins),
             _ when table["command"] is not null => ProgramReader.Read(table, source, scope),
             _ => throw table
-                .Allow("[model]", "command", "start", "outputs", "keep", "history", "timeout", "retries", "assembly", "type")
+                .Allow("[model]", "command", "start", "outputs", "keep", "history", "timeout", "retries", "cores", "assembly", "type")
                 .Place.Error("[model] needs 'command', for an external program, or 'assembly', for a C# plug-in."),
         };
         var place = (table?["outputs"] ?? table ?? root).Place;

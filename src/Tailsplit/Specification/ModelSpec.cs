@@ -48,6 +48,9 @@ internal sealed record ProgramSpec(string Directory, IReadOnlyList<(string Text,
 
     public int Retries { get; init; }
 
+    /// <summary>The cores that one call uses, if the problem says.</summary>
+    public int? Cores { get; init; }
+
     public override bool StartsStationary => Starts.DistinctBy(start => start.Path).Count() > 1;
 
     public override string Description => $"the external program {string.Join(' ', Command.Select(argument => argument.Text))}";

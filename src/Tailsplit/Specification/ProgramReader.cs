@@ -9,11 +9,12 @@ namespace Tailsplit.Specification;
 internal static partial class ProgramReader
 {
     private const int UsualRetries = 2;
+    private const int MostCores = 1_000_000;
     private static readonly string[] Placeholders = ["seed", "time", "dt", "branched", "problem_dir"];
 
     public static ProgramSpec Read(Table table, ProblemSource source, Scope scope)
     {
-        table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "history", "timeout", "retries");
+        table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "history", "timeout", "retries", "cores");
         var command =
             table["command"] as ListEntry
             ?? throw table["command"]!.Place.Error(
@@ -30,6 +31,7 @@ internal static partial class ProgramReader
             History = [.. Items(table["history"], "history").Select(entry => Pattern(entry, "history"))],
             Timeout = table["timeout"] is { } timeout ? Duration(timeout, scope) : null,
             Retries = table["retries"]?.Whole(scope, "retries", 0, 1_000) ?? UsualRetries,
+            Cores = table["cores"]?.Whole(scope, "cores", 1, MostCores),
         };
     }
 

@@ -56,7 +56,7 @@ public sealed class SecurityTests : IDisposable
     }
 
     [Fact]
-    public async Task AStrangerOnADeadWorkersPortCostsTheCoordinatorOnlyARestart()
+    public async Task AStrangerOnADeadWorkersPortDoesNotDisturbTheCoordinator()
     {
         // The coordinator calls a dead worker until its silence has lasted this long.
         cluster.Configure("akka.cluster.failure-detector.acceptable-heartbeat-pause = 10m");
@@ -71,10 +71,40 @@ public sealed class SecurityTests : IDisposable
         worker.Kill();
 
         var stranger = CoordinatorHost.Open(cluster["other"]);
-        await cluster.LoggedAsync("starting it again");
+        await cluster.LoggedAsync("without this cluster's certificate was refused");
         await stranger.CloseAsync();
         _ = (cluster.Worker(), cluster.Worker());
 
+        Assert.Equal(MethodCase.Inline(TestCluster.Walk, Settings), MethodCase.Digits(await run));
+        Assert.DoesNotContain("starting it again", cluster.Log, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task MailThatCannotBeReadCostsTheCoordinatorOnlyARestart()
+    {
+        var run = RunAsync(workers: 1);
+        await cluster.LoggedAsync("Listening");
+        var folder = ClusterFolder.Load(cluster.Folder);
+        var system = ClusterSystem.Start(folder, new("visitor", ClusterSystem.Version, "127.0.0.1", "127.0.0.1", 0), () => { }, () => { });
+        var membership = Akka.Cluster.Cluster.Get(system);
+        await membership.JoinSeedNodesAsync([ClusterSystem.CoordinatorOf(folder)], Token);
+        var coordinator = membership.State.Members.Single(member => member.HasRole(ClusterSystem.CoordinatorRole)).UniqueAddress;
+
+        system
+            .ActorSelection(new RootActorPath(coordinator.Address) / "user" / Endpoint.Name)
+            .Tell(
+                new Packet(
+                    Endpoint.NameOf(membership.SelfUniqueAddress),
+                    Endpoint.NameOf(coordinator),
+                    PacketKind.LastPart,
+                    0,
+                    "{"u8.ToArray()
+                )
+            );
+
+        await cluster.LoggedAsync("starting it again");
+        await system.Terminate();
+        cluster.Worker();
         Assert.Equal(MethodCase.Inline(TestCluster.Walk, Settings), MethodCase.Digits(await run));
     }
 
@@ -132,6 +162,14 @@ public sealed class SecurityTests : IDisposable
             StringComparison.Ordinal
         );
         Assert.False(Directory.Exists(cluster["new"]));
+    }
+
+    [Fact]
+    public void ANewCertificateIsValidOnANodeWhoseClockIsBehind()
+    {
+        var certificates = Certificates.Load(cluster.Folder);
+
+        Assert.All([certificates.Authority, certificates.Node], each => Assert.True(each.NotBefore < DateTime.Now.AddYears(-1)));
     }
 
     [Fact]

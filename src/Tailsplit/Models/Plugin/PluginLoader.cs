@@ -55,6 +55,7 @@ internal static class PluginLoader
             lock (Loaded)
             {
                 // From bytes, so that building the plug-in again cannot disturb a run.
+                OpenSsl.Require();
                 var image = File.ReadAllBytes(path);
                 var key = (path, Convert.ToHexString(SHA256.HashData(image)));
                 if (!Loaded.TryGetValue(key, out var assembly))

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Globalization;
 using System.Text;
 
 namespace Tailsplit.Models.Program;
@@ -8,8 +7,6 @@ namespace Tailsplit.Models.Program;
 /// <summary>Runs a program to its end, and sees to it that nothing which it started goes on.</summary>
 internal static class ChildProcess
 {
-    /// <summary>Descendants inherit this variable, which identifies them even after their parents have gone.</summary>
-    public const string Mark = "TAILSPLIT_CALL";
     private const int TailBytes = 4_000;
     private static readonly TimeSpan Moment = TimeSpan.FromMilliseconds(500);
 
@@ -17,7 +14,7 @@ internal static class ChildProcess
     public static (string? Failure, string Said) Run(ProcessStartInfo start, string mark, TimeSpan? timeout, CancellationToken cancellation)
     {
         (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError) = (true, true, true);
-        start.Environment[Mark] = mark;
+        Descendants.Mark(start, mark);
         using var process = new Process { StartInfo = start };
         try
         {
@@ -37,21 +34,29 @@ internal static class ChildProcess
             output = process.StandardOutput.BaseStream;
         Task<string>[] tails = [TailAsync(errors), TailAsync(output)];
         bool inTime;
-        using (cancellation.Register(() => End(process)))
+        Task? ending = null;
+        using (cancellation.Register(() => ending = Task.Run(() => End(process, mark), CancellationToken.None)))
         {
             inTime = process.WaitForExit(timeout ?? Timeout.InfiniteTimeSpan);
         }
 
+        // A program that is asked to end may exit with 0, and its work is cut short all the same.
+        if (ending is not null)
+        {
+            ending.Wait(CancellationToken.None);
+            throw new OperationCanceledException(cancellation);
+        }
+
         if (!inTime)
         {
-            End(process);
+            End(process, mark);
             process.WaitForExit();
         }
 
         // Pipes that stay open mean that something was left running in the background.
         if (!inTime || process.ExitCode != 0 || !Task.WaitAll(tails, Moment))
         {
-            EndMarked(mark);
+            Descendants.End(mark);
             Task.WaitAll(tails, Moment);
         }
 
@@ -77,42 +82,9 @@ internal static class ChildProcess
         );
     }
 
-    /// <summary>Ends every process whose mark begins like this. Only Linux shows a process's environment.</summary>
-    public static void EndMarked(string mark)
+    private static void End(Process process, string mark)
     {
-        var entry = Encoding.UTF8.GetBytes($"{Mark}={mark}");
-        for (int round = 0, ended = 1; OperatingSystem.IsLinux() && ended > 0 && round < 100; round++)
-        {
-            ended = Directory.EnumerateDirectories("/proc").Count(folder => EndIfMarked(folder, entry));
-        }
-    }
-
-    private static bool EndIfMarked(string folder, byte[] entry)
-    {
-        try
-        {
-            if (
-                !int.TryParse(Path.GetFileName(folder), CultureInfo.InvariantCulture, out var id)
-                || File.ReadAllBytes(Path.Join(folder, "environ")).AsSpan().IndexOf(entry) < 0
-            )
-            {
-                return false;
-            }
-
-            using var stray = Process.GetProcessById(id);
-            stray.Kill();
-            return true;
-        }
-        catch (Exception fault)
-            when (StateFiles.IsFault(fault) || fault is ArgumentException or InvalidOperationException or Win32Exception)
-        {
-            // It is another user's, or has just ended.
-            return false;
-        }
-    }
-
-    private static void End(Process process)
-    {
+        Descendants.End(mark);
         try
         {
             process.Kill(entireProcessTree: true);

@@ -56,6 +56,7 @@ internal sealed class ExternalProgram(ProgramSpec spec)
 
     public void Verify()
     {
+        OpenSsl.Require();
         var (program, place) = (Command[0].Replace("{problem_dir}", spec.Directory, StringComparison.Ordinal), spec.Command[0].Place);
         if (!File.Exists(program) || !Path.IsPathRooted(program))
         {

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
@@ -9,6 +8,7 @@ namespace Tailsplit.Models.Program;
 /// <summary>Runs the program for one call, and again from an untouched state while it fails.</summary>
 internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram program, Workspace workspace) : IDisposable
 {
+    public const string Advice = "Every finished call is kept. Put that right, then run 'tailsplit resume'.";
     private const int ShownLines = 15;
 
     private readonly string token = Guid.NewGuid().ToString("N");
@@ -35,6 +35,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
                 var (failure, said) = ChildProcess.Run(start, mark, program.Spec.Timeout, cancellation);
                 if (failure is null && Collect(folder, out failure) is { } rows)
                 {
+                    workspace.Tried?.Invoke(null);
                     return (folder, rows);
                 }
 
@@ -43,7 +44,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
                     throw GiveUp(start, failure!, said, workspace.KeepFailed(folder, call.Name));
                 }
 
-                workspace.Retried?.Invoke($"A call of {call.Name.Job} with seed {call.Seed} is tried again, because {failure}.");
+                workspace.Tried?.Invoke($"A call of {call.Name.Job} with seed {call.Seed} is tried again, because {failure}.");
             }
             catch
             {
@@ -59,7 +60,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
     {
         if (tries > 0)
         {
-            ChildProcess.EndMarked(token);
+            Descendants.End(token);
         }
     }
 
@@ -103,6 +104,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
         var words = program.Command.Select(word => Placeholder().Replace(word, match => values[match.Groups[1].Value])).ToArray();
         var start = new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = folder };
         start.Environment["PWD"] = folder;
+        Placement.Describe(start.Environment, program.Spec.Cores, workspace.Hosts);
         foreach (var (name, value) in values)
         {
             start.Environment[$"TAILSPLIT_{name.ToUpperInvariant()}"] = value;
@@ -119,7 +121,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
     private SimulationException GiveUp(ProcessStartInfo start, string failure, string said, string folder)
     {
         var settings = start
-            .Environment.Where(each => each.Key.StartsWith("TAILSPLIT_", StringComparison.Ordinal) && each.Key != ChildProcess.Mark)
+            .Environment.Where(each => each.Key.StartsWith("TAILSPLIT_", StringComparison.Ordinal) && each.Key != Descendants.Variable)
             .OrderBy(each => each.Key, StringComparer.Ordinal);
         var command = settings
             .Select(each => $"{each.Key}={Quote(each.Value!)}")
@@ -133,7 +135,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
             $"  folder:  {folder}",
             said.Length == 0 ? "  It printed nothing." : "  Its last output:",
             .. said.Split('\n', StringSplitOptions.RemoveEmptyEntries).TakeLast(ShownLines).Select(line => $"    {line.TrimEnd()}"),
-            .. workspace.Lasts ? ["Every finished call is kept. Put that right, then run 'tailsplit resume'."] : Array.Empty<string>(),
+            .. workspace.Lasts ? [Advice] : Array.Empty<string>(),
         ];
         return new SimulationException(
             string.Join('\n', lines.Select(line => string.Concat(line.Select(letter => char.IsControl(letter) ? ' ' : letter))))

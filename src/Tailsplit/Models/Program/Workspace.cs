@@ -29,8 +29,11 @@ internal sealed class Workspace : IDisposable
 
     public SemaphoreSlim Turns { get; }
 
-    /// <summary>Told of each failed call that is tried again.</summary>
-    public Action<string>? Retried { get; set; }
+    /// <summary>Told of each call that is tried again, with the reason, and of each that succeeds, with null.</summary>
+    public Action<string?>? Tried { get; set; }
+
+    /// <summary>The cores that a coordinator has given this process's calls.</summary>
+    public IReadOnlyList<HostCores>? Hosts { get; set; }
 
     private string States => Path.Join(Folder, "states");
 
