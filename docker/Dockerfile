@@ -7,7 +7,6 @@ RUN dotnet publish src/Tailsplit.Cli -c Release -o /app
 FROM mcr.microsoft.com/dotnet/runtime:10.0
 COPY --from=build /app /app
 COPY examples /examples
-COPY docker/coordinator.sh /usr/local/bin/coordinator
 # A new volume takes its owner from the image, so these are the folders that the user may write.
 RUN ln -s /app/Tailsplit.Cli /usr/local/bin/tailsplit \
     && install -d -o "$APP_UID" -m 700 /cluster \

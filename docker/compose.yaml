@@ -2,8 +2,8 @@
 #
 #   PROBLEMS=$PWD/examples PROBLEM=climate docker compose -p tailsplit -f docker/compose.yaml up --build --scale worker=4
 #
-# This runs $PROBLEMS/$PROBLEM.toml and keeps its campaign in the `campaigns` volume. Running it
-# again resumes. No port is published: the nodes talk on the project's own network.
+# This runs $PROBLEMS/$PROBLEM.toml and keeps its campaign in the `campaigns` volume. It ends when the campaign
+# does, and running it again resumes. No port is published: the nodes talk on the project's own network.
 
 x-node: &node
   build:
@@ -26,14 +26,11 @@ services:
 
   coordinator:
     <<: *node
-    entrypoint: ["coordinator", "/problems/${PROBLEM:-climate}.toml", "/campaigns/${PROBLEM:-climate}"]
+    command: ["run", "/problems/${PROBLEM:-climate}.toml", "--out", "/campaigns/${PROBLEM:-climate}", "--resume",
+              "--cluster", "/cluster", "--threads", "0", "--max-wait", "5m"]
     # Time to write the last checkpoint after SIGTERM.
     stop_grace_period: 2m
-    depends_on:
-      <<: *after-init
-      # Compose stops services in reverse order, and the workers must live until their shards are saved.
-      worker:
-        condition: service_started
+    depends_on: *after-init
     volumes:
       - cluster:/cluster:ro
       - campaigns:/campaigns
@@ -41,7 +38,10 @@ services:
 
   worker:
     <<: *node
-    command: ["worker", "--cluster", "/cluster", "--threads", "${WORKER_THREADS:-1}"]
+    # A worker ends with the campaign or, if that was over before it could join, a minute later.
+    command: ["worker", "--cluster", "/cluster", "--threads", "${WORKER_THREADS:-1}", "--once", "--max-wait", "1m"]
+    # After SIGTERM it waits up to 25 seconds for its particles to be saved.
+    stop_grace_period: 30s
     restart: on-failure
     depends_on: *after-init
     deploy:
