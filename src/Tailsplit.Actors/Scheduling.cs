@@ -12,5 +12,5 @@ namespace Tailsplit.Actors;
 /// </param>
 internal sealed record Scheduling(bool KeepsEveryStep, bool HasLongSteps)
 {
-    public static Scheduling For(Budget budget) => new(budget.DiskBytes is not null, budget.ShardSize == 1);
+    public static Scheduling For(Budget budget) => new(budget.StepsAreCalls, budget.StepsAreCalls);
 }

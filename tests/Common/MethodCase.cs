@@ -61,6 +61,7 @@ internal sealed record MethodCase(string Name, string Text)
     [
         Of("qms", Sum),
         Of("subset", Sum.Replace("sum(x) <= 0.05", "sum(x) <= 0.05 or x[2] > 16", StringComparison.Ordinal)),
+        Of("importance", "[parameters]\nlimit = 0.05\n" + Sum.Replace("0.05", "limit", StringComparison.Ordinal)),
         Of("ams", Walk),
         Of(
             "ams plug-in",

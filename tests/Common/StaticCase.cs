@@ -1,7 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Integration;
-using Tailsplit.Formulas;
 
 namespace Tailsplit.Common;
 
@@ -55,6 +54,28 @@ internal sealed record StaticCase(string Name, string Randoms, string Target, Fu
             Over(y => Q(5.2 - Math.Exp(6 * (y - 4.5))))
         ),
         new("hidden-among-many", Normals(100) + Pair, "sum(z) / 10 + (y / 3.8)^20 > 5", () => Over(y => Q(5 - Math.Pow(y / 3.8, 20)))),
+        new("hidden-switch", Normals(50) + Pair, "y + 10 * (sum(z) / sqrt(50) > 4.8) > 5", () => Either(Q(5), Q(4.8))),
+        new("hidden-two-sided", Normals(60) + Pair, "y + (sum(sign(i - 30.5) * z) / sqrt(60) / 4.6)^40 > 5", () =>
+            Over(s => Q(5 - Math.Pow(s / 4.6, 40)))
+        ),
+        new("hidden-shell", Normals(30) + Pair, "y + exp(sum(z^2) - 80) > 5", () =>
+            Integral(s => ChiSquared.PDF(30, s) * Q(5 - Math.Exp(s - 80)), 0, 200)
+        ),
+        new("hidden-far", Normals(20) + Pair, "y + exp(9 * (sum(z) / sqrt(20) - 7.2)) > 7.5", () =>
+            Over(s => Q(7.5 - Math.Exp(9 * (s - 7.2))))
+        ),
+        new("hundred-curved", Normals(100), "sum(z) / 10 + 0.05 * (z[1] - z[2])^2 - 0.1 * (z[3] - z[4])^2 > 4.5", () =>
+            Integral(
+                v => Normal.PDF(0, 1, v) * Integral(w => Normal.PDF(0, 1, w) * Q(4.5 - (0.1 * v * v) + (0.2 * w * w)), -12, 12, 400),
+                -12,
+                12,
+                400
+            )
+        ),
+        new("hundred-paraboloid", Normals(100), "z[1] - 0.05 * (sum(z^2) - z[1]^2 - 99) > 5.5", () =>
+            Integral(s => ChiSquared.PDF(99, s) * Q(5.5 + (0.05 * (s - 99))), 1, 300)
+        ),
+        new("heavy-tails", "c = { distribution = 'student-t', df = 1, size = 5 }", "sum(c) > 1e6", () => Math.Atan(5e-6) / Math.PI),
         new("points-away", Pair, "y + 0.02 * x^4 - 0.5 * x^2 > 5.5", () => Over(x => Q(5.5 - (0.02 * Math.Pow(x, 4)) + (0.5 * x * x)))),
         new("island", Pair, "x + 20 * exp(-((x + 2)^2 + (y - 3.5)^2) * 8) > 6", () => Q(6) + Over(x => Island(x), -2.5, -1.5)),
         new("parallel", Normals(5), "min(z) > 2", () => Math.Pow(Q(2), 5)),
@@ -129,6 +150,6 @@ internal sealed record StaticCase(string Name, string Randoms, string Target, Fu
     private static double Over(Func<double, double> value, double from = -12, double to = 12) =>
         Integral(z => Normal.PDF(0, 1, z) * value(z), from, to);
 
-    private static double Integral(Func<double, double> value, double from, double to) =>
-        SimpsonRule.IntegrateComposite(value, from, to, 100_000);
+    private static double Integral(Func<double, double> value, double from, double to, int parts = 100_000) =>
+        SimpsonRule.IntegrateComposite(value, from, to, parts);
 }

@@ -8,7 +8,7 @@ using Tailsplit.Benchmarks.Speed;
     ("growth", "time and memory for ten times the particles, variables or path length", Growth.RunAsync),
     ("kernels", "samplers, quantile functions and resampling by BenchmarkDotNet: [its flags]", KernelBenchmarks.RunAsync),
     ("work", "squared relative error x model steps, and time per step: EXAMPLE[:name=value]... [--key=value]...", WorkToPrecision.RunAsync),
-    ("static", "hard static problems against their exact answers: [NAME]... [--runs=N] [--key=value]...", Statics.RunAsync),
+    ("static", "hard static problems against their exact answers: [NAME]... [--runs=N] [--batch=N] [--key=value]...", Statics.RunAsync),
     (
         "importance",
         "learned and conformal importances, and the variance that advise foretells: [PROBLEM|forecast|conformal]... "

@@ -13,20 +13,24 @@ internal static class Statics
     {
         var flags = arguments.Where(IsFlag).Select(flag => flag[2..].Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
         var runs = flags.Remove("runs", out var given) ? int.Parse(given, CultureInfo.InvariantCulture) : 10;
+        var batch = flags.Remove("batch", out given) ? int.Parse(given, CultureInfo.InvariantCulture) : default(int?);
         Console.WriteLine(
-            "| Problem | Method | Truth | Bias | Worst, in errors | Held | Warned | Particles | Pilot steps | Error² × steps | ns "
+            "| Problem | Method | Truth | Bias | Worst, in errors | Held | Warned | Particles | Pilot steps | Most steps | Error² "
+                + "× steps | ns "
                 + "a step | Error² × CPU s |"
         );
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|---|");
         foreach (
             var name in arguments.Where(argument => !IsFlag(argument)).ToArray() is [_, ..] names
                 ? names
                 : StaticCase.All.Select(each => each.Name)
         )
         {
-            var (problem, truth) = StaticCase.All.FirstOrDefault(each => each.Name == name) is { } own
-                ? (Problem.Parse(own.Text), own.Truth())
+            var (problem, truth) =
+                StaticCase.All.FirstOrDefault(each => each.Name == name) is { } own ? (Problem.Parse(own.Text), own.Truth())
+                : name == "truss" ? (Problem.Parse(DearFormula.Truss), DearFormula.TrussProbability)
                 : (Reference.Of(name).Load(), Reference.Of(name).Probability);
+            problem = batch is null ? problem : DearFormula.Of(problem, batch.Value);
             var settings = SettingsReader.ReadFlags(flags, problem.Spec.Scope);
             using var run = new InlineRun(problem, 0);
             var before = Environment.CpuUsage.TotalTime;
@@ -40,11 +44,14 @@ internal static class Statics
                 .Select(result => (result.Estimate - truth) / (result.RelativeError * result.Estimate) ?? double.NegativeInfinity)
                 .MaxBy(Math.Abs);
             Console.WriteLine(
-                $"| {name} | {string.Join(", ", results.Select(result => result.Method).Distinct())} | {truth:0.00e0} | "
-                    + $"{(results.Average(result => result.Estimate ?? 0) / truth) - 1:P1} | {worst:F1} "
+                $"| {name} | "
+                    + $"{string.Join(", ", results.CountBy(result => result.Method).Select(each => $"{each.Key} {each.Value}"))} | "
+                    + $"{truth:0.00e0} | "
+                    + $"{(results.Average(result => result.Estimate ?? 0) / truth) - 1:P2} | {worst:F1} "
                     + $"| {results.Count(result => result.Interval?.Low <= truth && truth <= result.Interval?.High)}/{runs} | "
                     + $"{results.Count(result => result.Warnings.Count > 0)} | {results.Average(result => result.Particles):F0} "
-                    + $"| {results.Average(result => result.Pilot?.ModelSteps):0.0e0} | {variance * steps:0.0e0} | "
+                    + $"| {results.Average(result => result.Pilot?.ModelSteps):0.0e0} | "
+                    + $"{results.Max(result => result.ModelSteps):0.00e0} | {variance * steps:0.0e0} | "
                     + $"{seconds * 1e9 / steps:F0} | {variance * seconds:0.0e0} |"
             );
         }

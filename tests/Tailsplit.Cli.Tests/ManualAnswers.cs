@@ -11,6 +11,7 @@ internal static class ManualAnswers
         {
             ["Outage when the best 4 of 8 log-normal branches are combined"] = () => Reference.Of("selection-lognormal").Probability,
             ["Three loads exceed a beam's strength"] = Beam,
+            ["A load exceeds a strength with which it is correlated"] = () => Reference.Of("tied-load").Probability,
             ["A particle leaves its well within 10 time units"] = Well,
             ["An insurer is ruined within 40 months"] = Ruin,
         };

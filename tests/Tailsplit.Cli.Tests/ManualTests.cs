@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Tailsplit.Composition;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Cli.Tests;
 
@@ -42,6 +41,10 @@ public sealed class ManualTests
             .. Regex
                 .Matches(File.ReadAllText(Path.Combine(Reference.Root, page)), "```toml(.*?)```", RegexOptions.Singleline)
                 .Select(match => match.Groups[1].Value)
-                .Where(text => Regex.IsMatch(text, @"(?m)^\[event\]") && Regex.IsMatch(text, @"(?m)^\[(random|state)[\].]")),
+                .Where(text =>
+                    Regex.IsMatch(text, @"(?m)^\[event\]")
+                    && Regex.IsMatch(text, @"(?m)^\[(random|state)[\].]")
+                    && !text.Contains("[model]", StringComparison.Ordinal)
+                ),
         ];
 }

@@ -26,6 +26,28 @@ public class PageTests
     }
 
     [Fact]
+    public void TheIndexTheDesignPointsAndTheSensitivitiesAreShownAsText()
+    {
+        var point = new DesignPoint(
+            4.5,
+            new Dictionary<string, double> { [Results.Markup] = 95.5 },
+            new Dictionary<string, double> { [Results.Markup] = 4.5 }
+        );
+        var slopes = new Dictionary<string, Mean> { ["span"] = new(2.5, new Interval(2.25, 2.75)) };
+        using var report = new WrittenReport(
+            Results.Static with
+            {
+                ReliabilityIndex = 4.25,
+                DesignPoints = [point],
+                Sensitivities = slopes,
+            }
+        );
+        Assert.Equal("4.250", report["reliability-index"].Value);
+        Assert.Equal([Results.Markup, "95.50"], report.Row("design-point-table", 1));
+        Assert.Equal(["span", "2.50", "2.25 to 2.75"], report.Row("sensitivity-table", 0));
+    }
+
+    [Fact]
     public void CyclesLevelsAndTheVarianceSplitAreTabled()
     {
         using var report = new WrittenReport(Results.SteadyState);

@@ -4,6 +4,7 @@ using Tailsplit.Cli.Flags;
 using Tailsplit.Cli.Output;
 using Tailsplit.Composition;
 using Tailsplit.Models.Program;
+using Tailsplit.Models.Program.Static;
 
 namespace Tailsplit.Cli.Commands;
 
@@ -24,7 +25,12 @@ internal static class CheckCommand
             var problem = file.Load(parsed);
             var settings = Planner.Resolve(problem, method.Read(parsed, problem));
             var outline = Outline.Of(problem, settings);
-            if (problem.Program is { } program)
+            if (problem.Program is LimitStateModels function)
+            {
+                using var signals = new StopSignals();
+                outline.AtMedians = function.TryAtMedians(signals.Token);
+            }
+            else if (problem.Program is { } program)
             {
                 using var signals = new StopSignals();
                 Try(program, settings.Budget, outline, terminal, signals.Token);

@@ -34,6 +34,9 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             .. Advice?.Warnings ?? [],
         ];
 
+    /// <summary>The outputs of a program that is a function of the random variables, with those at their medians.</summary>
+    public double[]? AtMedians { get; set; }
+
     private string Method => Planner.Choose(problem, settings);
 
     public static Outline Of(Problem problem, MethodSettings settings) => new(problem, settings);
@@ -43,13 +46,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         var (question, timing) = (problem.Spec.Event, problem.Spec.Timing);
         var sheet = new Sheet(hasColour).Paragraph(problem.Title, Sheet.Tone.Strong).Gap();
         List(sheet, "Parameters", problem.Spec.Parameters.Select(parameter => $"{parameter.Key} = {Value(parameter.Value)}"));
-        List(
-            sheet,
-            "Random",
-            problem.Spec.Randoms.Select(random =>
-                $"{random.Name}: {Sized(random.Size)}{random.Law}{(random.Score.Fn == Fn.MatMul ? ", correlated" : "")}"
-            )
-        );
+        List(sheet, "Random", InputOutline.Lines(problem.Spec));
         List(
             sheet,
             "State",
@@ -65,7 +62,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
         sheet.Row(
             "Model",
             problem.Spec.Model is { } model
-                ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", problem.Spec.Columns), 120)}"
+                ? $"{model.Description}, with outputs {Sheet.Shorten(string.Join(", ", model.Outputs), 120)}"
                 : null
         );
         sheet.Row(
@@ -79,6 +76,10 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
                 : $"{Trial.Calls} calls worked. The first left a state of {Figures.Count(Trial.Bytes, "byte")} and wrote "
                     + $"{Figures.Count(Trial.Rows, "row")}, "
                     + $"beginning {Diagnosis.List(problem.Spec.Columns, Trial.FirstRow)}"
+        );
+        sheet.Row(
+            "Trial",
+            AtMedians is null ? null : $"at the inputs' medians, a call gave {Diagnosis.List(problem.Spec.Model!.Outputs, AtMedians)}"
         );
         sheet.Row(
             "Time",
@@ -125,6 +126,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             ["calls"] = Trial is null ? null : Trial.Calls + (Probe?.Calls ?? 0),
             ["dynamics"] = DynamicsJson(),
             ["variables"] = new JsonArray([.. problem.Spec.Columns.Select(name => JsonValue.Create(name))]),
+            ["inputs"] = InputOutline.Json(problem.Spec),
             ["parameters"] = new JsonObject(
                 problem.Spec.Parameters.Select(parameter => KeyValuePair.Create(parameter.Key, Json(parameter.Value)))
             ),
@@ -221,6 +223,7 @@ internal sealed class Outline(Problem problem, MethodSettings settings)
             : ", picked by auto"
                 + Method switch
                 {
+                    "importance" => ": it takes the fewest evaluations",
                     "qms" => ": the target is monotone in every variable",
                     "subset" when problem.Spec.NotMonotoneIn() is { } variable => $": the target is not proved monotone in '{variable}'",
                     "ensemble" when settings.Budget is not null => ": it needs no pilot, and its cost is known",

@@ -1,6 +1,5 @@
 using Tailsplit.Formulas;
 using Tailsplit.Reports;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Output;
 
@@ -19,6 +18,7 @@ internal static class Summary
             .Paragraph($"{Standing(result)} {result.Message}", result.Status == RunStatus.Done ? Sheet.Tone.Plain : Sheet.Tone.Warning)
             .Gap();
         Answer(sheet, result);
+        sheet.Row("Reliability", Reliability.Index(result));
         Effort(sheet.Gap(), result);
         Cycles(sheet.Gap(), result.Cycles);
         sheet.Gap().Row("In the event", Shifts(result.Shifts));
@@ -31,6 +31,7 @@ internal static class Summary
                 )
         );
         sheet.Paragraph(result.Observe.Count > MostObserved ? $"The report has {result.Observe.Count - MostObserved} more." : null);
+        Reliability.AddTables(sheet, result);
         Curve(sheet, result);
         if (result.Importance is { } importance)
         {

@@ -26,6 +26,7 @@ internal static class ReportPage
                 Tables.Shifts(result.Shifts)
             ),
             Html.Section("members", "Final members", Html.Figures(MemberFigures.Paths(result), MemberFigures.Ancestry(result))),
+            ReliabilityTables.Section(result),
             Html.Section("cycles", "Cycles", Tables.Cycles(result.Cycles)),
             Html.Section("replicates", "Replicates", Replicates(result)),
             Html.Section(

@@ -7,9 +7,9 @@ using Tailsplit.Methods.Splitting.Crude;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Splitting.Recurrent;
 using Tailsplit.Methods.Static;
+using Tailsplit.Methods.Static.Importance;
 using Tailsplit.Methods.Static.Subset;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Composition;
@@ -47,8 +47,7 @@ internal static class MethodCatalog
         CloningPaths = 800,
         CyclePaths = 400,
         ChainPaths = 60,
-        QmsPaths = 20_000,
-        SubsetPaths = 200_000;
+        QmsPaths = 20_000;
 
     /// <summary>Fewer tries bound a probability by nothing useful.</summary>
     private const double FewestTries = 16;
@@ -57,20 +56,9 @@ internal static class MethodCatalog
 
     public static IReadOnlyList<MethodEntry> All { get; } =
     [
-        new(
-            "qms",
-            [EventKind.Static],
-            ["particles", "survival", "times", "pilot", "resampling"],
-            StaticChoice.DesignAsync,
-            Paths(QmsPaths)
-        ),
-        new(
-            "subset",
-            [EventKind.Static],
-            ["particles", "survival", "levels", "resampling", "importance"],
-            SubsetPilot.DesignAsync,
-            Paths(SubsetPaths)
-        ),
+        Static("qms", ["particles", "survival", "times", "pilot", "resampling"], Paths(QmsPaths)),
+        Static("subset", ["particles", "survival", "levels", "resampling", "importance"], (problem, _) => SubsetPilot.LeastSteps(problem)),
+        Static("importance", ["particles"], (problem, _) => DesignPointPilot.LeastSteps(problem)),
         new("ams", [EventKind.Hit], ["particles", "survival", "resampling", "importance"], AmsPilot.DesignAsync, Paths(LevelPaths)),
         FixedLevels("fixed-effort", ["particles", "resampling"]),
         FixedLevels("fixed-splitting", ["particles", "splits", "resampling"]),
@@ -94,7 +82,7 @@ internal static class MethodCatalog
             NeedsHorizon = true,
             NeedsPilot = false,
         },
-        new("crude", Enum.GetValues<EventKind>(), ["particles"], CrudePilot.DesignAsync, (problem, settings) =>
+        new("crude", Enum.GetValues<EventKind>(), ["particles"], CrudeAsync, (problem, settings) =>
             (problem.Event.HasCycles ? ChainPaths : settings.Particles ?? FewestTries) * Budget.PathSteps(problem)
         ),
     ];
@@ -120,7 +108,7 @@ internal static class MethodCatalog
 
         var usual = problem.Kind switch
         {
-            EventKind.Static => ChooseStatic(problem, settings),
+            EventKind.Static => ChooseStatic(problem, budget, settings),
             EventKind.Hit => ChooseHit(budget, settings),
             EventKind.SteadyState => "rms",
             _ => settings.Resampling is null && problem.Event.ImportanceKind == ImportanceKind.Given ? "ensemble" : "cloning",
@@ -143,12 +131,12 @@ internal static class MethodCatalog
             ? method
             : null;
 
-    private static string ChooseStatic(ProblemSpec problem, MethodSettings settings) =>
-        settings.Times is not null
-        || settings.Pilot is not null
-        || (problem.NotMonotoneIn() is null && settings.Levels is null && problem.Event.ImportancePlace is null)
-            ? "qms"
-            : "subset";
+    private static string ChooseStatic(ProblemSpec problem, Budget budget, MethodSettings settings) =>
+        settings.Times is not null || settings.Pilot is not null ? "qms"
+        : settings.Levels is not null || problem.Event.ImportancePlace is not null ? "subset"
+        : !budget.AffordsRefinement && settings is { Survival: null, Resampling: null } ? "importance"
+        : problem.NotMonotoneIn() is null ? "qms"
+        : "subset";
 
     private static string ChooseHit(Budget budget, MethodSettings settings) =>
         settings.Successes is not null ? "fixed-successes"
@@ -157,6 +145,12 @@ internal static class MethodCatalog
         : "ams";
 
     private static Func<ProblemSpec, MethodSettings, double> Paths(double count) => (problem, _) => count * Budget.PathSteps(problem);
+
+    private static async Task<Design> CrudeAsync(PilotContext pilot) =>
+        await SensitivityPilot.AddToAsync(pilot, await CrudePilot.DesignAsync(pilot));
+
+    private static MethodEntry Static(string name, string[] keys, Func<ProblemSpec, MethodSettings, double> leastSteps) =>
+        new(name, [EventKind.Static], keys, pilot => StaticChoice.DesignAsync(pilot, name), leastSteps);
 
     private static MethodEntry FixedLevels(string name, string[] keys) =>
         new(

@@ -2,6 +2,7 @@ using Tailsplit.Engine;
 using Tailsplit.Models.Formula;
 using Tailsplit.Models.Plugin;
 using Tailsplit.Models.Program;
+using Tailsplit.Models.Program.Static;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Composition;
@@ -12,6 +13,7 @@ internal static class ModelCatalog
     public static IModelFactory For(ProblemSpec problem) =>
         problem.Model switch
         {
+            ProgramSpec { Function: not null } => new LimitStateModels(problem),
             ProgramSpec => new ProgramModels(problem),
             PluginSpec plugin => new PluginModels(problem, plugin),
             _ => new FormulaModels(problem),

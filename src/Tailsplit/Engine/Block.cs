@@ -43,6 +43,9 @@ internal sealed class Block(int width, int capacity, bool hasPayloads = false, b
         Count += count;
     }
 
+    /// <summary>Drops all but the first particles.</summary>
+    public void Truncate(int count) => Count = count;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref Particle Add(Block source, int index)
     {

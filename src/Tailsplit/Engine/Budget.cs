@@ -77,6 +77,9 @@ internal sealed record Budget
     /// <summary>Whether trials that only refine a workable plan, and paths that are walked twice, are worth their steps.</summary>
     public bool AffordsRefinement { get; init; } = true;
 
+    /// <summary>Whether steps are calls of a program: each may take hours, and is on the disk once made.</summary>
+    public bool StepsAreCalls { get; init; }
+
     /// <summary>The most bytes on disk of any state in a block; null if states live in memory.</summary>
     public Func<Block, long>? DiskBytes { get; init; }
 
@@ -114,6 +117,7 @@ internal sealed record Budget
             Unit = "calls",
             TrialDivisor = SmallTrialDivisor,
             AffordsRefinement = false,
+            StepsAreCalls = true,
         };
 
     /// <summary>The model steps of one whole path with its burn-in; a guess if there is no horizon.</summary>

@@ -1,3 +1,4 @@
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 using Tailsplit.Specification;
 
@@ -20,7 +21,8 @@ internal sealed record Job(JobName Name, Plan Plan, StreamKey Key, Recording Rec
 
     public static Job Of(JobName name, Plan plan, long seed, ProblemSpec problem, IModelFactory models)
     {
-        var recording = new Recording(models.Budget.ShardSize, plan.Grid);
+        var study = plan.Study is { } whole && name.Index < EventReading.StudiedReplicates ? whole with { Regions = [] } : null;
+        var recording = new Recording(models.Budget.ShardSize, plan.Grid, Draws: study?.Points ?? 0, Study: study);
         if (!name.IsReplicate)
         {
             return new(name, plan, StreamKey.ForPilot(seed, name.Round, name.Index), recording, models);

@@ -1,10 +1,4 @@
-using Tailsplit.Methods.Splitting.Crude;
-using Tailsplit.Methods.Splitting.FixedLevels;
-using Tailsplit.Methods.Splitting.Recurrent;
-using Tailsplit.Methods.Static.Monotone;
-using Tailsplit.Methods.Static.Subset;
-using Tailsplit.Methods.Tuning.Advising;
-using Tailsplit.Models.Formula;
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Engine;
@@ -26,6 +20,9 @@ internal abstract record Plan
 
     /// <summary>The thresholds of the tail curve.</summary>
     public CurveGrid? Grid { get; init; }
+
+    /// <summary>For a static problem, its regions and what else to measure in the event.</summary>
+    public EventStudy? Study { get; init; }
 
     /// <summary>About how many model steps one replicate takes; 0 if unknown. It guides scheduling, never a digit.</summary>
     public long ExpectedSteps { get; init; }

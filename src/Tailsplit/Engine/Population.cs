@@ -1,3 +1,4 @@
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Engine;
@@ -9,13 +10,15 @@ namespace Tailsplit.Engine;
 /// <param name="Draws">How many states to sample from the event.</param>
 /// <param name="Traced">Whether those come with their paths.</param>
 /// <param name="Members">Whether every final particle's path is read back, as a model that stores its paths can do for nothing.</param>
+/// <param name="Study">What else to measure in a static event.</param>
 internal sealed record Recording(
     int ShardSize,
     CurveGrid? Grid = null,
     int Observed = 0,
     int Draws = 0,
     bool Traced = false,
-    bool Members = false
+    bool Members = false,
+    EventStudy? Study = null
 );
 
 /// <summary>One replicate's particles as a method sees them, wherever they are. It keeps the books of weights and steps.</summary>
@@ -216,10 +219,10 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
         var stageKey = NextKey();
         if (shardCount == 1)
         {
-            return await AskAsync(new Summarise(grid, observed, draws, stageKey));
+            return await AskAsync(new Summarise(grid, observed, draws, stageKey, recording.Study));
         }
 
-        var reports = await host.RunAsync([.. Enumerable.Repeat(new Summarise(grid, observed, 0, stageKey), shardCount)]);
+        var reports = await host.RunAsync([.. Enumerable.Repeat(new Summarise(grid, observed, 0, stageKey, recording.Study), shardCount)]);
         var total = ShardReport.Total(reports);
         if (draws == 0 || total.Hits == 0)
         {
@@ -241,7 +244,8 @@ internal sealed class Population(IShardHost host, StreamKey key, Recording recor
                 null,
                 0,
                 pieces.FirstOrDefault(piece => piece.Source == shard)?.Offspring.Take ?? 0,
-                stageKey.Child(shard)
+                stageKey.Child(shard),
+                recording.Study is { } study ? study with { Perturbations = [] } : null
             ));
         return total with { Draws = ShardReport.Total(await host.RunAsync([.. sampling])).Draws };
     }

@@ -1,3 +1,4 @@
+using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Engine;
@@ -7,7 +8,8 @@ namespace Tailsplit.Engine;
 /// <param name="Observed">How many <c>[observe]</c> formulas to sum, into the report's counts.</param>
 /// <param name="Draws">How many states to sample by weight.</param>
 /// <param name="Key">The sample's stream.</param>
-internal sealed record Summarise(CurveGrid? Grid, int Observed, int Draws, StreamKey Key) : ShardCommand
+/// <param name="Study">Its sums follow those of <c>[observe]</c>.</param>
+internal sealed record Summarise(CurveGrid? Grid, int Observed, int Draws, StreamKey Key, EventStudy? Study = null) : ShardCommand
 {
     public const int FounderGroups = 256;
 
@@ -29,7 +31,7 @@ internal sealed record Summarise(CurveGrid? Grid, int Observed, int Draws, Strea
             {
                 (weight, count) = (weight + particle.Weight, count + 1);
                 founders[particle.Founder] += particle.Weight;
-                if (Observed > 0 || Draws > 0)
+                if (Observed > 0 || Draws > 0 || Study is { Perturbations: not [] })
                 {
                     hits.Add(block, index);
                 }
@@ -42,14 +44,17 @@ internal sealed record Summarise(CurveGrid? Grid, int Observed, int Draws, Strea
             Weight = weight,
             Bins = bins,
             Founders = founders,
-            Counts = Observed > 0 ? Sums(model, hits) : null,
+            Counts =
+                Study is { Perturbations: not [] } ? [.. Sums(model, hits), .. Study.Sums(model, hits, weight, Key)]
+                : Observed > 0 ? Sums(model, hits)
+                : null,
             Draws = Draws > 0 && count > 0 ? Sample(model, hits, weight) : [],
         };
     }
 
     private double[] Sums(IModel model, Block hits)
     {
-        var (sums, values) = (new double[Observed], model.Observe(hits));
+        var (sums, values) = (new double[Observed], Observed > 0 ? model.Observe(hits) : []);
         for (var cell = 0; cell < values.Length; cell++)
         {
             sums[cell % Observed] += hits.Particles[cell / Observed].Weight * values[cell];
@@ -61,6 +66,6 @@ internal sealed record Summarise(CurveGrid? Grid, int Observed, int Draws, Strea
     private EventDraw[] Sample(IModel model, Block hits, double weight)
     {
         using var sample = Offspring.Balanced(Draws, weight, Key.Uniform()).Breed(hits);
-        return [.. model.Describe(sample)];
+        return Study is { Points: > 0 } ? EventReading.Points(model, sample, Key) : [.. model.Describe(sample)];
     }
 }

@@ -19,6 +19,9 @@ internal sealed record Design(Plan? Plan, string Method, PilotSummary Pilot)
     /// <summary>What the model's check of itself took.</summary>
     public long CheckSteps { get; init; }
 
+    /// <summary>Particles x squared relative error, by which a pilot compares designs. It is not stored.</summary>
+    public double Variance { get; init; }
+
     /// <summary>About how many replicates the precision asked for will take.</summary>
     public int ExpectedReplicates { get; init; } = 1;
 }

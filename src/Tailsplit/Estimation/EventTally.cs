@@ -68,7 +68,7 @@ internal sealed class EventTally(ProblemSpec problem)
     }
 
     /// <summary>A weighted mean with the delta method's error, summed about the first value so that nothing cancels.</summary>
-    private sealed class RatioSums
+    internal sealed class RatioSums
     {
         private double origin;
         private int count;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Tailsplit.Engine;
 using Tailsplit.Estimation;
 
 namespace Tailsplit;
@@ -91,6 +90,18 @@ public sealed record Result
 
     /// <summary>The inputs that lie furthest from their usual values in the event, furthest first.</summary>
     public IReadOnlyList<InputShift> Shifts { get; init; } = [];
+
+    /// <summary>For a static problem, the normal quantile of 1 - p.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? ReliabilityIndex { get; init; }
+
+    /// <summary>For a static problem, d ln(p) / d parameter for each scalar parameter in which it has a derivative.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, Mean>? Sensitivities { get; init; }
+
+    /// <summary>For a static problem, the likeliest failure point of each region, the nearest first.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<DesignPoint>? DesignPoints { get; init; }
 
     /// <summary>The Tailsplit version that made the result.</summary>
     public string Version { get; init; } = Versions.Release;

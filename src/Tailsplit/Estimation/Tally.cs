@@ -22,6 +22,7 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
     private readonly CurveTally curve = new(problem, design.Plan);
     private readonly EventTally events = new(problem);
     private readonly List<(int Replicate, MemberPath Path)> members = [];
+    private readonly StaticTally reliability = new(problem, design.Plan?.Study);
     private readonly Dictionary<string, Moments[]> notes = [];
     private readonly Moments plainCost = new();
     private Outcome? furthest;
@@ -39,6 +40,7 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
         events.Add(Count, estimate, outcome);
         members.AddRange(outcome.Members.Select(path => (Count, path)));
         replicatesWithMembers = outcome.Members.Length > 0 ? Count + 1 : replicatesWithMembers;
+        reliability.Add(estimate, outcome);
         evidence.Add(estimate, outcome);
         levels.Add(outcome.Passages);
         curve.Add(outcome);
@@ -94,6 +96,7 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
         {
             return result with
             {
+                Warnings = [.. result.Warnings, .. status == RunStatus.Done ? EmpiricalTails.Warnings(problem, null) : []],
                 Message =
                     status != RunStatus.Done
                         ? null
@@ -117,6 +120,7 @@ internal sealed class Tally(ProblemSpec problem, MethodSettings settings, Design
             Curve = curve.ToPoints((estimate, bar?.Interval)),
             Warnings = [.. result.Warnings, .. evidence.Warnings(bar), .. Width(bar)],
         };
+        result = reliability.Annotate(result) with { Warnings = [.. result.Warnings, .. EmpiricalTails.Warnings(problem, result.Sample)] };
         return curve.Answer(design.Plan is IAnnotator annotator ? annotator.Annotate(result, problem, notes) : result);
     }
 

@@ -85,6 +85,13 @@ internal readonly record struct Bounds(double Low, double High)
             Fn.Log => x.Map(value => Math.Log(Math.Max(value, 0))),
             Fn.Log10 => x.Map(value => Math.Log10(Math.Max(value, 0))),
             Fn.Log1p => x.Map(value => Math.Log(Math.Max(1 + value, 0))),
+            Fn.Log2 => x.Map(value => Math.Log2(Math.Max(value, 0))),
+            Fn.Asin => x.Map(value => Math.Asin(Math.Clamp(value, -1, 1))),
+            Fn.Acos => x.Map(value => Math.Acos(Math.Clamp(value, -1, 1))),
+            Fn.Erf => new(x.Low < 0 ? -1 : 0, x.High > 0 ? 1 : 0),
+            Fn.Clamp => new(Math.Max(y.Low, x.Low), Math.Min(y.High, inputs[1].High)),
+            Fn.TriangularQuantile => new(0, 1),
+            Fn.BinomialQuantile => new(0, x.High),
             Fn.Tanh => x.Map(Math.Tanh),
             Fn.Floor => x.Map(Math.Floor),
             Fn.Sin or Fn.Cos => new(-1, 1),
@@ -105,6 +112,7 @@ internal readonly record struct Bounds(double Low, double High)
             Fn.Sum => [inputs[0].Aggregate((a, b) => a + b)],
             Fn.Product => [inputs[0].Aggregate((a, b) => a * b)],
             Fn.Norm => [Positive],
+            Fn.CumulativeSum => RunningSums(inputs[0]),
             Fn.Gather => [.. term.Picks.Select(pick => inputs[0][pick])],
             Fn.Join => [.. inputs.SelectMany(input => input)],
             Fn.MatMul =>
@@ -113,6 +121,12 @@ internal readonly record struct Bounds(double Low, double High)
             ],
             _ => [.. Enumerable.Repeat(Hull(inputs[0]), term.Length)],
         };
+
+    private static Bounds[] RunningSums(Bounds[] terms)
+    {
+        var sum = new Bounds(0, 0);
+        return Array.ConvertAll(terms, term => sum += term);
+    }
 
     private Bounds Map(Func<double, double> rising) => Around(rising(Low), rising(High));
 

@@ -30,8 +30,28 @@ internal readonly record struct Chance(LaneOperation Normal, LaneOperation Risin
         );
     }
 
+    /// <summary>The normal score that lies as far through the normal law between two scores as this one does through all of it.</summary>
+    public LaneOperation Between(LaneOperation low, LaneOperation high)
+    {
+        var (from, to) = (FromNormal(low), FromNormal(high));
+        var logMass = LaneOperation.Select(
+            LaneOperation.Less(0, low + high),
+            Elementary<LaneOperation>.LogComplement(from.Rising - to.Rising) - from.Rising,
+            Elementary<LaneOperation>.LogComplement(to.Falling - from.Falling) - to.Falling
+        );
+
+        // Only the smaller of the two tails has all its digits.
+        var (below, above) = (LogSum(-from.Falling, logMass - Falling), LogSum(-to.Rising, logMass - Rising));
+        var size = -Gaussian<LaneOperation>.WithTail(LaneOperation.Min(below, above));
+        return size ^ (LaneOperation.Less(above, below) & -0.0);
+    }
+
     public LaneOperation View(Fn fn) =>
         fn == Fn.NormalScore ? Normal
         : fn == Fn.RisingExponential ? Rising
         : Falling;
+
+    private static LaneOperation LogSum(LaneOperation first, LaneOperation second) =>
+        LaneOperation.Max(first, second)
+        + Elementary<LaneOperation>.Log1p(Elementary<LaneOperation>.Exp(-Elementary<LaneOperation>.Abs(first - second)));
 }

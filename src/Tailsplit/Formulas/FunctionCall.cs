@@ -12,6 +12,10 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
         Fn.Log,
         Fn.Log1p,
         Fn.Log10,
+        Fn.Log2,
+        Fn.Asin,
+        Fn.Acos,
+        Fn.Erf,
         Fn.Sin,
         Fn.Cos,
         Fn.Tan,
@@ -40,6 +44,11 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
         "smallest",
         "matmul",
         "shift",
+        "erfc",
+        "normal_cdf",
+        "normal_quantile",
+        "cumsum",
+        "sort",
     ];
 
     private readonly string name = call.Function.Name.ToLowerInvariant();
@@ -54,6 +63,10 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
             "atan" => Of(Fn.Atan2, Exactly("x")[0], 1),
             "sinh" => (Of(Fn.Expm1, Exactly("x")) - Of(Fn.Expm1, -arguments[0])) / 2,
             "cosh" => (Of(Fn.Exp, Exactly("x")) + Of(Fn.Exp, -arguments[0])) / 2,
+            "erfc" => 2 * NormalTail(Exactly("x")[0] * Math.Sqrt(2)),
+            "normal_cdf" => NormalTail(-Exactly("x")[0]),
+            "normal_quantile" => 0 - Of(Fn.NormalOfExponential, -Of(Fn.Log, Exactly("p"))),
+            "cumsum" or "sort" => Term.Make(name == "sort" ? Fn.Sort : Fn.CumulativeSum, NoMatrix(Exactly("x")[0]).Size, arguments),
             "ceil" => 0 - Of(Fn.Floor, -Exactly("x")[0]),
             "sign" => Of(Fn.Greater, Exactly("x")[0], 0) - Of(Fn.Less, arguments[0], 0),
             "mod" => Exactly("a", "b")[0] - (arguments[1] * Of(Fn.Floor, Of(Fn.Divide, arguments))),
@@ -71,6 +84,7 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
             _ => throw formula.At(call.Function).Error($"unknown function '{call.Function.Name}'.{Hint()}"),
         };
 
+    /// <summary>A function whose name is close to that of another gets its own formula, since the other would change the meaning.</summary>
     private string Hint() =>
         name switch
         {
@@ -78,6 +92,23 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
             "ln" => " The natural logarithm is 'log'.",
             "pow" or "power" => " Write a^b.",
             "prod" => " Write product(x).",
+            "asinh" => " Write log(x + sqrt(x^2 + 1)).",
+            "acosh" => " Write log(x + sqrt(x^2 - 1)).",
+            "atanh" => " Write (log1p(x) - log1p(-x)) / 2.",
+            "erfinv" => " Write normal_quantile((1 + x) / 2) / sqrt(2).",
+            "erfcx" => " Write exp(x^2) * erfc(x).",
+            "normal_pdf" => " Write exp(-x^2 / 2) / sqrt(2 * pi).",
+            "pnorm" or "normcdf" => " The standard normal distribution function is 'normal_cdf'.",
+            "qnorm" or "norminv" => " The standard normal quantile is 'normal_quantile'.",
+            "median" => " Pick the middle element of sort(x).",
+            "cot" => " Write 1 / tan(x).",
+            "coth" => " Write 1 / tanh(x).",
+            "sinc" => " Write sin(x) / x.",
+            "exp2" or "exp10" => $" Write {name[3..]}^x.",
+            "cbrt" => " Write sign(x) * abs(x)^(1 / 3).",
+            "logit" => " Write log(x / (1 - x)).",
+            "expit" => " Write 1 / (1 + exp(-x)).",
+            "erfi" or "sech" or "csch" or "csc" or "cummax" or "cummin" or "sqr" or "logb" or "logn" or "mode" or "expn" => "",
             "any" => " Compare the extreme, as in max(x) >= 3.",
             "all" => " Compare the extreme, as in min(x) >= 3.",
             "normal" or "randn" or "rand" or "uniform" or "rnorm" or "runif" => " A random variable is declared in [random].",
@@ -85,6 +116,8 @@ internal sealed class FunctionCall(Scope scope, Formula formula, CallSyntax call
         };
 
     private Term Of(Fn fn, params Term[] terms) => Binder.Combine(fn, place, terms);
+
+    private Term NormalTail(Term score) => Of(Fn.Exp, -Of(Fn.ExponentialOfNormal, score));
 
     private Term[] Exactly(params string[] names) =>
         arguments.Length == names.Length

@@ -71,6 +71,14 @@ internal sealed class Lowering(Func<Term, LaneOperation> leaf, bool fuse = false
         return LaneOperation.Select(LaneOperation.Less(0, largest) & LaneOperation.Less(largest, double.PositiveInfinity), scaled, largest);
     }
 
+    /// <summary>The triangular law on [0, 1], from the probabilities below and above, in forms that lose no digits near 0.</summary>
+    private static LaneOperation Triangular(LaneOperation mode, LaneOperation below, LaneOperation above) =>
+        LaneOperation.Select(
+            LaneOperation.Less(below, mode),
+            LaneOperation.Sqrt(below * mode),
+            (below + (mode * above)) / (1 + LaneOperation.Sqrt(above * (1 - mode)))
+        );
+
     /// <summary>A quantile of the last argument's normal score; tabulated where the law's own arguments are constant.</summary>
     private static LaneOperation Quantile(
         int length,
@@ -191,19 +199,34 @@ internal sealed class Lowering(Func<Term, LaneOperation> leaf, bool fuse = false
             Fn.Log => Lanes.Log(x),
             Fn.Log1p => Lanes.Log1p(x),
             Fn.Log10 => Lanes.Log10(x),
+            Fn.Log2 => Lanes.Log2(x),
             Fn.Sin => Circular<LaneOperation>.Of(x).Sine,
             Fn.Cos => Circular<LaneOperation>.Of(x).Cosine,
             Fn.Tan => Circular<LaneOperation>.Of(x).Sine / Circular<LaneOperation>.Of(x).Cosine,
             Fn.Tanh => Lanes.Tanh(x),
             Fn.Atan2 => Circular<LaneOperation>.Atan2(x, y),
+            Fn.Asin => Circular<LaneOperation>.Atan2(x, LaneOperation.Sqrt((1 - x) * (1 + x))),
+            Fn.Acos => Circular<LaneOperation>.Atan2(LaneOperation.Sqrt((1 - x) * (1 + x)), x),
+            Fn.Erf => Gaussian<LaneOperation>.Erf(x),
             Fn.Floor => LaneOperation.Floor(x),
+            Fn.NormalOfExponential => Gaussian<LaneOperation>.WithTail(-x),
+            Fn.NormalOfStudent => Quantile(term.Length, (freedom, _, t) => SolvedQuantiles.NormalOfStudent(freedom, t), x, 0, y),
+            Fn.TruncatedScore => Chance.FromNormal(y).Between(x, inputs[1]),
+            Fn.Clamp => LaneOperation.Min(LaneOperation.Max(y, x), inputs[1]),
+            Fn.TriangularQuantile => Triangular(x, Lanes.Exp(-inputs[1]), Lanes.Exp(-y)),
+            Fn.LogRiceQuantile => Quantile(term.Length, (offset, _, z) => SolvedQuantiles.LogRice(offset, z), x, 0, y),
+            Fn.BinomialQuantile => LaneOperation.Call(
+                term.Length,
+                RowFunctions.EachLane(_ => CountQuantiles.Binomial, term.Length),
+                inputs
+            ),
             Fn.ExponentialOfNormal => Chance.FromNormal(x).Rising,
             Fn.LogGammaQuantile => Quantile(term.Length, (shape, _, z) => SolvedQuantiles.LogGamma(shape, z), x, 0, y),
             Fn.LogitBetaQuantile => Quantile(term.Length, SolvedQuantiles.LogitBeta, x, inputs[1], y),
             Fn.AsinhStudentQuantile => Quantile(term.Length, (freedom, _, z) => SolvedQuantiles.AsinhStudent(freedom, z), x, 0, y),
             Fn.PoissonQuantile => LaneOperation.Call(
                 term.Length,
-                RowFunctions.EachLane(_ => SolvedQuantiles.Poisson, term.Length),
+                RowFunctions.EachLane(_ => CountQuantiles.Poisson, term.Length),
                 x,
                 -inputs[1],
                 -y
@@ -214,6 +237,8 @@ internal sealed class Lowering(Func<Term, LaneOperation> leaf, bool fuse = false
             Fn.Highest => LaneOperation.Reduce(Op.Max, x, length),
             Fn.Norm => Norm(x, length, y.Values![0]),
             Fn.Sort => LaneOperation.Call(length, RowFunctions.Sort(length), x),
+            Fn.CumulativeSum => LaneOperation.Call(length, RowFunctions.CumulativeSum, x),
+            Fn.StepQuantile => LaneOperation.Call(term.Length, RowFunctions.Steps(term.Arguments[0].Values!, term.Arguments[1].Values!), y),
             Fn.MatMul => LaneOperation.Multiply(term.Arguments[0].Values!, term.Arguments[1].Length, y),
             Fn.Gather => term.Picks is [var only] ? x.Slice(only) : x.Gather(term.Picks),
             Fn.Lookup => LaneOperation.Call(term.Length, RowFunctions.Lookup(length), x, y),

@@ -91,6 +91,12 @@ internal sealed class Monotonicity
                 var positive = bounds[first].All(factor => factor.Low >= 0);
                 Spread(first, trend, _ => positive ? Trend.Rising : Trend.Either);
                 break;
+            case Fn.CumulativeSum:
+                Spread(first, trend, element => element <= at ? Trend.Rising : Trend.None);
+                break;
+            case Fn.StepQuantile:
+                trends[term.Arguments[^1]][at] |= trend;
+                break;
             case Fn.Lookup:
                 Spread(first, trend, _ => Trend.Rising);
                 Spread(term.Arguments[1], trend, _ => Trend.Either);
@@ -124,7 +130,7 @@ internal sealed class Monotonicity
             Fn.NotEqual => [(x + -y).Sign, Turned((x + -y).Sign)],
             Fn.And or Fn.Or or Fn.Abs => [x.Sign, y.Sign],
             Fn.Not => [Turned(x.Sign)],
-            Fn.Negate => [Trend.Falling],
+            Fn.Negate or Fn.Acos => [Trend.Falling],
             Fn.Multiply => [y.Sign, x.Sign],
             Fn.Divide => y.IsOnOneSideOfZero ? [y.High < 0 ? Trend.Falling : Trend.Rising, Turned(x.Sign)] : [Trend.Either, Trend.Either],
             Fn.Power => [OfBase(x, y), x.Low >= 0 ? (x + new Bounds(-1, -1)).Sign : Trend.Either],
@@ -133,9 +139,9 @@ internal sealed class Monotonicity
             Fn.If => [Times(x.Sign, (inputs[1] + -y).Sign), Trend.Rising, Trend.Rising],
             Fn.Sin or Fn.Cos or Fn.Tan or Fn.Atan2 => [Trend.Either, Trend.Either],
             Fn.LogitBetaQuantile => [Trend.Rising, Trend.Falling, Trend.Rising],
-            Fn.AsinhStudentQuantile => [Trend.Either, Trend.Rising],
-            Fn.PoissonQuantile => [Trend.Rising, Trend.Falling, Trend.Rising],
-            _ => [Trend.Rising, Trend.Rising],
+            Fn.AsinhStudentQuantile or Fn.NormalOfStudent => [Trend.Either, Trend.Rising],
+            Fn.PoissonQuantile or Fn.TriangularQuantile => [Trend.Rising, Trend.Falling, Trend.Rising],
+            _ => [Trend.Rising, Trend.Rising, Trend.Rising],
         };
     }
 }

@@ -39,13 +39,24 @@ internal enum Fn
     Log,
     Log1p,
     Log10,
+    Log2,
     Sin,
     Cos,
     Tan,
     Tanh,
     Atan2,
+    Asin,
+    Acos,
+    Erf,
     Floor,
     ExponentialOfNormal,
+    NormalOfExponential,
+    NormalOfStudent,
+    TruncatedScore,
+    Clamp,
+    TriangularQuantile,
+    LogRiceQuantile,
+    BinomialQuantile,
     LogGammaQuantile,
     LogitBetaQuantile,
     AsinhStudentQuantile,
@@ -58,6 +69,8 @@ internal enum Fn
     Highest,
     Norm,
     Sort,
+    CumulativeSum,
+    StepQuantile,
     MatMul,
     Gather,
     Lookup,
@@ -147,6 +160,9 @@ internal sealed class Term
     public static Term Make(Fn fn, int size, params Term[] arguments) => new Term(fn, size, arguments).Folded();
 
     public Term Called(string name) => Values is null ? new(Fn.Named, Size, [this]) { Name = name } : this;
+
+    /// <summary>The same operation on other arguments of the same sizes.</summary>
+    public Term With(Term[] arguments) => new Term(Fn, Size, arguments) { Picks = Picks, Name = Name }.Folded();
 
     public Term Gather(int[] picks) => new Term(Fn.Gather, picks.Length, [this]) { Picks = picks }.Folded();
 

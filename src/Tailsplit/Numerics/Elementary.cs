@@ -107,6 +107,13 @@ internal static class Elementary<T>
         return WithEdges(x, T.Fma(high, 0.4342944819032518, T.Fma(low, 0.4342944819032518, high * 1.098319650216765e-17)));
     }
 
+    /// <summary>Exact at the powers of two.</summary>
+    public static T Log2(T x)
+    {
+        var (twos, mantissa) = SplitAny(x);
+        return WithEdges(x, T.Fma(Join(0, mantissa), Log2E, twos));
+    }
+
     /// <summary>log(1 - exp(x)) for x below 0, accurate at both ends.</summary>
     public static T LogComplement(T x) => ExpAndLogComplement(x).LogComplement;
 

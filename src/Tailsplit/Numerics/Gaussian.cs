@@ -4,6 +4,25 @@ namespace Tailsplit.Numerics;
 internal static class Gaussian<T>
     where T : ILane<T>
 {
+    private const double LogHalf = -0.6931471805599453;
+
+    /// <summary>The logarithm of the smallest tail for which the quantile's polynomial holds.</summary>
+    private const double LowestLogTail = -800;
+
+    // erf(x) / x against x^2, by Taylor's series, for x within 1/4 of 0.
+    private static ReadOnlySpan<double> ErfTerms =>
+        [
+            1.1283791670955126,
+            -0.37612638903183754,
+            0.11283791670955126,
+            -0.026866170645131252,
+            0.005223977625442188,
+            -0.0008548327023450853,
+            0.00012055332981789664,
+            -1.492565035840625e-05,
+            1.6462114365889248e-06,
+        ];
+
     // r - z against 1 / sqrt(r), where r = sqrt(-2 log p) is at most 40; the error in z is below 1e-11.
     private static ReadOnlySpan<double> QuantileTerms =>
         [
@@ -64,6 +83,22 @@ internal static class Gaussian<T>
         var radius = T.Sqrt(logTail * -2);
         var place = T.Fma(1 / T.Sqrt(radius), 2.6192929382773804, -0.5398963042818737 * 2.6192929382773804);
         return radius - Elementary<T>.Polynomial(place, QuantileTerms);
+    }
+
+    /// <summary>The z on either side of 0 whose upper tail has this logarithm; NaN if that is above 0.</summary>
+    public static T WithTail(T logTail)
+    {
+        var upper = T.Less(logTail, LogHalf);
+        var size = UpperQuantile(T.Select(upper, T.Higher(logTail, LowestLogTail), Elementary<T>.LogComplement(logTail)));
+        var inner = T.Select(T.Equal(logTail, LogHalf), 0, size ^ (~upper & -0.0));
+        var edge = T.Select(T.Equal(logTail, 0), double.NegativeInfinity, double.NaN);
+        return T.Select(T.Less(logTail, 0), T.Select(T.Equal(logTail, double.NegativeInfinity), double.PositiveInfinity, inner), edge);
+    }
+
+    public static T Erf(T x)
+    {
+        var far = Elementary<T>.Negate(Elementary<T>.Expm1(LogTail(x * 1.4142135623730951) - LogHalf)) | (x & -0.0);
+        return T.Select(T.Less(Elementary<T>.Abs(x), 0.25), x * Elementary<T>.Polynomial(x * x, ErfTerms), far);
     }
 
     /// <summary>The logarithm of the tail beyond z, on its own side of 0.</summary>

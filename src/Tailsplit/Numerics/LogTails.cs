@@ -46,6 +46,30 @@ internal readonly record struct LogTails(double Lower, double Upper, double Dens
         return mirrored ? tails.Mirrored() : tails;
     }
 
+    /// <summary>Half the square of Rice's law with sigma = 1 at exp(y), with the density of y. The rate is half of nu squared.</summary>
+    /// <remarks>It lies below x just when a Poisson count of rate x exceeds one of the other rate.</remarks>
+    public static LogTails Rice(double rate, double y)
+    {
+        // Only the counts near the two rates' geometric mean matter to the smaller tail.
+        var (x, logRate) = (Portable.Exp(y), Portable.Log(rate));
+        var middle = Math.Min(Math.Sqrt(rate * x), MostTerms);
+        var (reach, isLower) = ((10 * Math.Sqrt(middle)) + 30, x < rate + 1);
+        var first = Math.Max(0, Math.Floor(middle - reach));
+        double tail = double.NegativeInfinity,
+            density = tail,
+            cumulative = tail,
+            logFactorial = LogGamma(first + 1);
+        for (var count = first; count < middle + reach; logFactorial += Portable.Log(++count))
+        {
+            var (own, other) = ((count * y) - x - logFactorial, (count * logRate) - rate - logFactorial);
+            var next = LogSums.Add(cumulative, isLower ? other : own);
+            (tail, cumulative) = (LogSums.Add(tail, isLower ? own + cumulative : other + next), next);
+            density = LogSums.Add(density, own + other + y);
+        }
+
+        return isLower ? FromLower(tail, density) : FromLower(tail, density).Mirrored();
+    }
+
     public static double LogGamma(double x)
     {
         var product = 1.0;

@@ -21,59 +21,25 @@ internal static class SolvedQuantiles
         );
     }
 
-    /// <summary>The lowest count whose distribution function reaches the probability with this logarithm.</summary>
-    public static double Poisson(double rate, double logLower, double logUpper)
+    /// <summary>The normal score with the same tail as this value of Student's law.</summary>
+    public static double NormalOfStudent(double freedom, double t)
     {
-        if (!(rate is >= 0 and < 1e15) || double.IsNaN(logLower))
+        if (t == 0 || double.IsNaN(t))
         {
-            return double.NaN;
+            return t;
         }
 
-        if (rate == 0 || logLower <= -rate)
-        {
-            return 0;
-        }
+        var logit = Portable.Log(freedom) - (2 * Portable.Log(Math.Min(Math.Abs(t), double.MaxValue)));
+        var logTail = LogTails.Beta(freedom / 2, 0.5, logit).Lower - 0.6931471805599453;
+        return Math.CopySign(Gaussian<Scalar>.WithTail(logTail).Value, t);
+    }
 
-        if (rate < 200 && logUpper > -20)
-        {
-            double count = 0,
-                mass = 1,
-                sum = 1,
-                wanted = Portable.Exp(logLower + rate);
-            while (sum < wanted)
-            {
-                sum += mass *= rate / ++count;
-            }
-
-            return count;
-        }
-
-        // P(N <= k) is the upper tail of a gamma law of shape k + 1 at the rate.
-        var logRate = Portable.Log(rate);
-        bool Reaches(double k) =>
-            k >= 0
-            && LogTails.Gamma(k + 1, logRate) is var tails
-            && (logUpper < logLower ? tails.Lower <= logUpper : tails.Upper >= logLower);
-        var z = Gaussian<Scalar>.UpperQuantile(Math.Min(logLower, logUpper)).Value * (logUpper < logLower ? 1 : -1);
-        double high = Math.Max(0, Math.Round(rate + (z * Math.Sqrt(rate)) + (((z * z) - 1) / 6))),
-            low = high - 1;
-        for (var step = 1.0; !Reaches(high); step *= 2)
-        {
-            (low, high) = (high, high + step);
-        }
-
-        for (var step = 1.0; Reaches(low); step *= 2)
-        {
-            (low, high) = (low - step, low);
-        }
-
-        while (high - low > 1)
-        {
-            var middle = Math.Floor((low + high) / 2);
-            (low, high) = Reaches(middle) ? (low, middle) : (middle, high);
-        }
-
-        return high;
+    /// <summary>The logarithm of Rice's quantile with sigma = 1.</summary>
+    public static double LogRice(double offset, double z)
+    {
+        var rate = Math.Max(offset * offset / 2, 1e-300);
+        var logHalfSquare = Solve(y => LogTails.Rice(rate, y), LogTail(z), z > 0, Portable.Log(rate + 1), 1 / Math.Sqrt(rate + 1));
+        return offset >= 0 ? (logHalfSquare + 0.6931471805599453) / 2 : double.NaN;
     }
 
     private static double LogTail(double z) => Gaussian<Scalar>.LogTail(z).Value;

@@ -9,7 +9,7 @@ internal static class ModelReader
     private const int MostOutputs = 10_000;
 
     /// <summary>Declares the model's outputs in the scope; null if the problem has no model.</summary>
-    public static ModelSpec? Read(Table root, ProblemSource source, Scope scope, IPluginInspector plugins)
+    public static ModelSpec? Read(Table root, ProblemSource source, Scope scope, IPluginInspector plugins, Attachments attachments)
     {
         var table = root["model"]?.AsTable("[model]");
         if (table is null && source.Model is null)
@@ -23,7 +23,10 @@ internal static class ModelReader
             ({ } type, null) => plugins.Open(type, root.Place),
             ({ }, _) => throw table.Place.Error("the model is given in code, so [model] cannot stand here too."),
             _ when table!["assembly"] is { } assembly => ReadPlugin(table, assembly, source, plugins),
-            _ when table["command"] is not null => ProgramReader.Read(table, source, scope),
+            _ when table["command"] is not null => ProgramReader.Read(table, source, scope) with
+            {
+                Function = FunctionSpec.Read(root, scope, attachments),
+            },
             _ => throw table
                 .Allow("[model]", "command", "start", "outputs", "keep", "history", "timeout", "retries", "assembly", "type")
                 .Place.Error("[model] needs 'command', for an external program, or 'assembly', for a C# plug-in."),
@@ -44,9 +47,10 @@ internal static class ModelReader
 
     /// <summary>A path from the problem file's folder.</summary>
     public static string PathOf(Entry entry, string what, ProblemSource source) =>
-        entry.AsText(what) is var text && text.Trim().Length > 0 && !text.Contains('\0')
-            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, source.Directory))
-            : throw entry.Place.Error($"{what} must be a path.");
+        entry.AsText(what) is var text && text.Any(char.IsControl) && entry.Place.Excerpt.Contains('\\')
+            ? throw entry.Place.Error(TomlFaults.BackslashAdvice)
+        : text.Trim().Length > 0 && !text.Contains('\0') ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(text, source.Directory))
+        : throw entry.Place.Error($"{what} must be a path.");
 
     private static PluginSpec ReadPlugin(Table table, Entry assembly, ProblemSource source, IPluginInspector plugins)
     {
@@ -62,9 +66,12 @@ internal static class ModelReader
             throw state.Place.Error("a model stands in place of [state], so give one or the other.");
         }
 
-        if (root.Find("random") is { } random)
+        if (root.Find("random") is { } random && !FunctionSpec.IsAsked(root))
         {
-            throw random.Place.Error("a model draws its own random numbers, so [random] would be ignored.");
+            throw random.Place.Error(
+                "a model draws its own random numbers, so [random] would be ignored. For a program that is a function of [random], "
+                    + "leave out [process], kind, horizon and stop."
+            );
         }
 
         if ((root["process"] as Table)?.Find("substeps") is { } substeps)

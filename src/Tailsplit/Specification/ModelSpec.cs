@@ -44,6 +44,9 @@ internal sealed record ProgramSpec(string Directory, IReadOnlyList<(string Text,
     /// <summary>Patterns for the files that a call writes for later study. They are no part of the state.</summary>
     public IReadOnlyList<string> History { get; init; } = [];
 
+    /// <summary>Null unless the program is a function of <c>[random]</c>, and has no state.</summary>
+    public FunctionSpec? Function { get; init; }
+
     public TimeSpan? Timeout { get; init; }
 
     public int Retries { get; init; }

@@ -6,30 +6,41 @@ namespace Tailsplit.Specification;
 /// <summary>Reads a problem file's tables into a checked problem.</summary>
 internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugins)
 {
-    private const int MostNumbers = 100_000;
-    private const string RandomExample = """{ distribution = "normal", mean = 0, sd = 1 }""";
     private const string StateExample = """{ start = 0, drift = "-x", noise = 1 }""";
 
     private readonly Table root = TomlReader
         .Read(source.FileName, source.Text)
-        .Allow("a problem file", "title", "parameters", "random", "let", "process", "state", "model", "event", "observe", "method");
+        .Allow(
+            "a problem file",
+            "title",
+            "parameters",
+            "random",
+            "dependence",
+            "let",
+            "process",
+            "state",
+            "model",
+            "event",
+            "observe",
+            "method"
+        );
 
     private readonly Scope scope = new();
-    private readonly List<RandomVariable> randoms = [];
-    private int sources;
+    private readonly Attachments attachments = new(source);
     private int stateWidth;
 
     public ProblemSpec Read()
     {
-        var model = ModelReader.Read(root, source, scope, plugins);
-        var isProcess = model is not null || Section("state") is not null;
+        var model = ModelReader.Read(root, source, scope, plugins, attachments);
+        var isProcess = (model is not null && !FunctionSpec.IsAsked(root)) || Section("state") is not null;
         if (!isProcess && root.Find("process") is { } process)
         {
             throw process.Place.Error("[process] needs a [state] or [model] table.");
         }
 
         scope.Step = isProcess ? () => Timing.ReadStep(Section("process"), scope) : null;
-        DeclareNames();
+        var random = new RandomReader(Section("random"), root["dependence"], scope, attachments);
+        DeclareNames(random);
         var timing = isProcess ? Timing.Read(Section("process"), scope) : null;
         RefuseStrayStep();
         var leaves = Members("state").Select(member => (member, Leaf: Resolve(member).Bare)).ToList();
@@ -38,9 +49,10 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
             Resolve(member);
         }
 
+        var randoms = random.Variables;
         var parameters = Members("parameters").ToDictionary(member => member.Key, Resolve);
         var states = model is not null
-            ? model.Variables(FirstOutputs(model, parameters, timing!))
+            ? model.Variables(FirstOutputs(model, parameters, timing ?? new Timing()))
             : leaves
                 .Select(each => StateVariable.Read(each.member.Key, (Table)each.member.Value, each.Leaf, scope))
                 .OrderBy(state => state.Offset)
@@ -72,25 +84,22 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
         {
             PluginBuild = source.PluginBuild ?? (model as PluginSpec)?.Build,
             StartMatches = StartFolders.MatchesOf(model),
+            Attachments = attachments.All,
         };
         return new ProblemSpec(pinned, scope, found)
         {
+            Reread = changed => new ProblemReader(changed, plugins).Read(),
             Title = root["title"]?.AsText("title"),
             Settings = settings,
             MethodTable = method,
             Timing = timing ?? new Timing(),
             Parameters = parameters,
             Model = model,
-            Randoms = [.. randoms.OrderBy(random => random.Offset)],
+            Randoms = randoms,
             States = states,
             Observed = observed,
         };
     }
-
-    private static int Reserve(ref int used, int count, TomlMember member) =>
-        used + count <= MostNumbers
-            ? (used += count) - count
-            : throw member.Place.Error("the variables of this table hold more than the limit of 100,000 numbers.");
 
     /// <summary>
     /// A parameter called dt hides the built-in one but does not set the step, and steps of 1 would give a plausible wrong answer.
@@ -120,7 +129,7 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
 
     private Term Resolve(TomlMember member) => scope.Resolve(member.Key, member.Place, new IndexRange(0));
 
-    private void DeclareNames()
+    private void DeclareNames(RandomReader random)
     {
         var overrides = new Dictionary<string, string>();
         foreach (var (name, formula) in source.Parameters ?? new Dictionary<string, string>())
@@ -157,14 +166,7 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
 
         foreach (var member in Members("random"))
         {
-            scope.Declare(member.Key, member.Place, _ =>
-            {
-                var variable = RandomVariable.Read(member.Key, member.Value.AsTable($"'{member.Key}'", RandomExample), scope, count =>
-                    Reserve(ref sources, count, member)
-                );
-                randoms.Add(variable);
-                return variable.Value;
-            });
+            scope.Declare(member.Key, member.Place, _ => random.Read(member.Key).Value);
         }
 
         foreach (var member in Members("state"))
@@ -172,7 +174,7 @@ internal sealed class ProblemReader(ProblemSource source, IPluginInspector plugi
             scope.Declare(member.Key, member.Place, _ =>
             {
                 var size = RandomVariable.ReadSize(member.Value.AsTable($"'{member.Key}'", StateExample), scope);
-                return Term.Leaf(Fn.State, Reserve(ref stateWidth, Math.Max(size, 1), member), size);
+                return Term.Leaf(Fn.State, RandomVariable.Reserve(ref stateWidth, size, member.Place), size);
             });
         }
     }

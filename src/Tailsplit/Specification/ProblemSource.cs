@@ -22,6 +22,9 @@ internal sealed record ProblemSource(string Text, string FileName, string Direct
     /// <summary>Makes the question a threshold search: which level is passed with this probability?</summary>
     public double? Probability { get; init; }
 
+    /// <summary>What the problem took from other files when it was first read, so that a resume and every worker see the same.</summary>
+    public IReadOnlyDictionary<string, string>? Attachments { get; init; }
+
     /// <summary>A model given in code, in place of <c>[model]</c>.</summary>
     public ModelType? Model { get; init; }
 

@@ -30,6 +30,14 @@ internal sealed record ProblemSpec(ProblemSource Source, Scope Scope, Event Even
 
     public IReadOnlyList<(string Name, Term Value)> Observed { get; init; } = [];
 
+    /// <summary>Reads the problem again from a changed source.</summary>
+    public required Func<ProblemSource, ProblemSpec> Reread { get; init; }
+
+    public IEnumerable<string> ScalarParameters =>
+        Parameters
+            .Where(parameter => parameter.Value is { Size: 0, Values: [var value] } && double.IsFinite(value))
+            .Select(parameter => parameter.Key);
+
     public EventKind Kind => Event.Kind;
 
     /// <summary>The sources of chance: one for each element of <c>[random]</c>.</summary>
@@ -42,14 +50,15 @@ internal sealed record ProblemSpec(ProblemSource Source, Scope Scope, Event Even
             : [.. States.SelectMany(state => EventReader.ElementNames(state.Name, state.Size))];
 
     /// <summary>False if the outputs at the start are not known until the model has run.</summary>
-    public bool KnowsStart => Model is not ProgramSpec;
+    public bool KnowsStart => Model is not ProgramSpec { Function: null };
 
     /// <summary>Whether paths begin in the steady state, as return periods need.</summary>
     public bool StartsStationary =>
         Timing.BurnInSteps > 0 || Model?.StartsStationary == true || States.Any(state => state.Start.Uses.HasFlag(Uses.Random));
 
     /// <summary>For each source of chance, how the target moves as it rises.</summary>
-    public Trend[] ProveTrends() => Monotonicity.Prove(Event.Target, Sources);
+    public Trend[] ProveTrends() =>
+        Model is not null ? [.. Enumerable.Repeat(Trend.Either, Sources)] : Monotonicity.Prove(Event.Target, Sources);
 
     /// <summary>The first variable in which the target may not be monotone.</summary>
     public string? NotMonotoneIn() => Array.IndexOf(ProveTrends(), Trend.Either) is >= 0 and var source ? Columns[source] : null;
@@ -61,6 +70,25 @@ internal sealed record ProblemSpec(ProblemSource Source, Scope Scope, Event Even
             Source = Source with { Probability = null, Threshold = Event.Measure!.Sign * threshold },
             Event = Event.At(threshold),
         };
+
+    /// <summary>The problem with another value of one parameter; null if it may not have that value.</summary>
+    public ProblemSpec? With(string parameter, double value)
+    {
+        var others = (Source.Parameters ?? new Dictionary<string, string>()).Where(each => Typography.Plain(each.Key).Trim() != parameter);
+        try
+        {
+            return Reread(
+                Source with
+                {
+                    Parameters = new Dictionary<string, string>(others) { [parameter] = FormattableString.Invariant($"{value}") },
+                }
+            );
+        }
+        catch (ProblemException)
+        {
+            return null;
+        }
+    }
 
     /// <summary>This problem for a pilot that has seen the model's usual outputs.</summary>
     public ProblemSpec WithUsual(double[] outputs) => this with { States = Model!.Variables(outputs) };

@@ -13,7 +13,18 @@ internal static partial class ProgramReader
 
     public static ProgramSpec Read(Table table, ProblemSource source, Scope scope)
     {
-        table.Allow("a [model] with a command", "command", "start", "outputs", "keep", "history", "timeout", "retries");
+        table.Allow(
+            "a [model] with a command",
+            "command",
+            "start",
+            "outputs",
+            "keep",
+            "history",
+            "timeout",
+            "retries",
+            "batch",
+            "templates"
+        );
         var command =
             table["command"] as ListEntry
             ?? throw table["command"]!.Place.Error(

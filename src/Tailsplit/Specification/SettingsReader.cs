@@ -12,7 +12,20 @@ internal static class SettingsReader
     public const int MostLevels = 10_000;
 
     public static IReadOnlyList<string> Methods { get; } =
-    ["auto", "qms", "subset", "ams", "fixed-effort", "fixed-splitting", "fixed-successes", "rms", "cloning", "ensemble", "crude"];
+    [
+        "auto",
+        "qms",
+        "subset",
+        "importance",
+        "ams",
+        "fixed-effort",
+        "fixed-splitting",
+        "fixed-successes",
+        "rms",
+        "cloning",
+        "ensemble",
+        "crude",
+    ];
 
     public static IReadOnlyList<string> Keys { get; } =
     [

@@ -1,13 +1,13 @@
 using System.Text.Json.Serialization;
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
-using Tailsplit.Estimation;
 using Tailsplit.Methods.Ensemble;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Cloning;
 using Tailsplit.Methods.Splitting.Crude;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Splitting.Recurrent;
+using Tailsplit.Methods.Static.Importance;
 using Tailsplit.Methods.Static.Monotone;
 using Tailsplit.Methods.Static.Subset;
 
@@ -17,6 +17,7 @@ namespace Tailsplit.Storage;
 [JsonDerivedType(typeof(AmsRecord), "ams")]
 [JsonDerivedType(typeof(QmsRecord), "qms")]
 [JsonDerivedType(typeof(SubsetRecord), "subset")]
+[JsonDerivedType(typeof(ImportanceRecord), "importance")]
 [JsonDerivedType(typeof(CrudeRecord), "crude")]
 [JsonDerivedType(typeof(FixedEffortRecord), "fixed-effort")]
 [JsonDerivedType(typeof(FixedSplittingRecord), "fixed-splitting")]
@@ -42,6 +43,9 @@ internal abstract record PlanRecord
     [JsonRequired]
     public long ExpectedSteps { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public StudyRecord? Study { get; init; }
+
     public static PlanRecord Of(Plan plan) =>
         Bare(plan) with
         {
@@ -55,6 +59,7 @@ internal abstract record PlanRecord
             ),
             Grid = plan.Grid is { } grid ? new(grid.Points, grid.Strict) : null,
             ExpectedSteps = plan.ExpectedSteps,
+            Study = plan.Study is { } study ? StudyRecord.Of(study) : null,
         };
 
     public Plan Load() =>
@@ -63,6 +68,7 @@ internal abstract record PlanRecord
             Scoring = new(Scoring.Importance, Scoring.Monotone, Codes.SubsetScores.Decode(Scoring.Subset), Scoring.Threshold),
             Grid = Grid is null ? null : new(Grid.Points, Grid.Strict),
             ExpectedSteps = ExpectedSteps,
+            Study = Study?.Load(),
         };
 
     private static int Code(Resampling resampling) => Codes.Resamplings.CodeOf(resampling);
@@ -76,9 +82,17 @@ internal abstract record PlanRecord
             QmsPlan plan => new QmsRecord(plan.Times, Code(plan.Resampling)),
             SubsetPlan plan => new SubsetRecord(
                 [.. plan.Sequences.Select(SequenceRecord.Of)],
-                [.. plan.HiddenRegions.Select(region => new RegionRecord(region.Direction, region.Depth, region.AxisDepths))],
+                [
+                    .. plan.HiddenRegions.Select(region => new RegionRecord(
+                        region.Direction,
+                        region.Depth,
+                        region.AxisDepths,
+                        region.IsShell
+                    )),
+                ],
                 Code(plan.Resampling)
             ),
+            ImportancePlan plan => ImportanceRecord.Of(plan),
             CrudePlan plan => new CrudeRecord(
                 Codes.EventKinds.CodeOf(plan.Kind),
                 plan.Steps,
@@ -126,12 +140,13 @@ internal abstract record PlanRecord
             QmsRecord plan => new QmsPlan(plan.Times, Decode(plan.Resampling)) { Particles = Particles },
             SubsetRecord plan => new SubsetPlan(
                 [.. plan.Ascents.Select(sequence => sequence.Load())],
-                [.. plan.Pockets.Select(region => new HiddenRegion(region.Direction, region.Depth, region.Teeth))],
+                [.. plan.Pockets.Select(region => new HiddenRegion(region.Direction, region.Depth, region.Teeth, region.IsShell))],
                 Decode(plan.Resampling)
             )
             {
                 Particles = Particles,
             },
+            ImportanceRecord plan => plan.ToPlan(),
             CrudeRecord plan => new CrudePlan(Codes.EventKinds.Decode(plan.Kind), plan.Steps, plan.Chains?.Load(), plan.Batches)
             {
                 Particles = Particles,

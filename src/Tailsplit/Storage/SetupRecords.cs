@@ -13,7 +13,8 @@ internal sealed record SourceRecord(
     double? Probability,
     ModelTypeRecord? Model,
     Guid? PluginBuild,
-    IReadOnlyDictionary<string, string[]>? StartMatches = null
+    IReadOnlyDictionary<string, string[]>? StartMatches = null,
+    IReadOnlyDictionary<string, string>? Attachments = null
 )
 {
     public static SourceRecord Of(ProblemSource source) =>
@@ -27,7 +28,8 @@ internal sealed record SourceRecord(
             source.Probability,
             source.Model is { } model ? new(model.Assembly, model.Build, model.Name) : null,
             source.PluginBuild,
-            source.StartMatches
+            source.StartMatches,
+            source.Attachments
         );
 
     public ProblemSource Load() =>
@@ -40,6 +42,7 @@ internal sealed record SourceRecord(
             Model = Model is null ? null : new(Model.Assembly, Model.Build, Model.Name),
             PluginBuild = PluginBuild,
             StartMatches = StartMatches,
+            Attachments = Attachments,
         };
 }
 

@@ -11,6 +11,8 @@ internal static class Peers
 
     private static readonly string Baselines = Path.Combine(Reference.Root, "tests", "Tailsplit.Benchmarks", "Speed", "Baselines");
 
+    private static string Python => Environment.GetEnvironmentVariable("OPENTURNS_PYTHON") ?? "/usr/bin/python3";
+
     public static async Task RunAsync(string[] names)
     {
         using var bench = new Bench();
@@ -30,9 +32,7 @@ internal static class Peers
         foreach (var (name, peerCase) in new[] { ("selection-lognormal", "b"), ("lognormal-sum", "c"), ("ten-normals", "a") }.Where(Wanted))
         {
             var (run, _) = await LongRunAsync(bench, name, () => Task.FromResult(0.0));
-            var peer = JsonElement.Parse(
-                await OutputAsync("/usr/bin/python3", Path.Combine(Baselines, "openturns_peer.py"), peerCase, "200")
-            );
+            var peer = JsonElement.Parse(await OutputAsync(Python, Path.Combine(Baselines, "openturns_peer.py"), peerCase, "200"));
             Print(
                 name,
                 run,
@@ -40,6 +40,14 @@ internal static class Peers
                 run.Cpu * run.RelativeError * run.RelativeError * 1e4,
                 peer.GetProperty("work_normalised_relative_variance").GetDouble() * 1e4
             );
+        }
+
+        if (names.Length == 0 || names.Contains("importance"))
+        {
+            var run = await bench.RunAsync([.. Bench.Example("ten-normals"), "--threads", "1", "--relative-error", "0.001"]);
+            var peer = JsonElement.Parse(await OutputAsync(Python, Path.Combine(Baselines, "openturns_best.py"), "a"));
+            var peerSeconds = peer.GetProperty("work_normalised_relative_variance").GetDouble() * 1e6;
+            Print("ten-normals", run, "CPU seconds to 0.1%, beside OpenTURNS at its design point", run.Cpu, peerSeconds);
         }
 
         if (names.Length == 0)

@@ -36,11 +36,14 @@ public class SubsetTests
 
     [Fact]
     public void AutoFallsBackToSubsetWhereTheTargetIsNotMonotone() =>
-        Assert.Equal("subset", Estimate.Agrees(Reference.Of("shell"), error: 0.012).Method);
+        Assert.Equal("subset", Estimate.Agrees(Reference.Of("shell"), "survival=0.2", error: 0.012).Method);
 
     [Fact]
-    public void AutoTakesSubsetForALongRunThatItDoesFarMoreCheaply() =>
-        Assert.Equal("subset", Estimate.Agrees(Solved.Normals(10, "sum(x) > 5 * sqrt(10)", Solved.NormalTail(5)), error: 0.006).Method);
+    public void AutoTakesSubsetForALongRunThatMustSplit() =>
+        Assert.Equal(
+            "subset",
+            Estimate.Agrees(Solved.Normals(10, "sum(x) > 5 * sqrt(10)", Solved.NormalTail(5)), "survival=0.2", error: 0.006).Method
+        );
 
     [Fact]
     public void AutoKeepsQmsWhereTheScoreMissesARegion() =>

@@ -46,6 +46,12 @@ public sealed class FormulaTests
     [InlineData("log(a - 2)", double.NegativeInfinity)]
     [InlineData("log1p(h * 1e-10)", 4.999999999875e-11)]
     [InlineData("log10(a)", 0.3010299956639812)]
+    [InlineData("[log2(a^40), log2(h), log2(-b)]", 40, -1, 1.584962500721156)]
+    [InlineData("[asin(h), acos(-h), acos(a / 2), asin(a)]", 0.5235987755982989, 2.0943951023931957, 0, double.NaN)]
+    [InlineData("cumsum(x)", 3, 2, 6, 8)]
+    [InlineData("sort(x)", -1, 2, 3, 4)]
+    [InlineData("[normal_quantile(h), normal_quantile(a - 2), normal_quantile(a)]", 0, double.NegativeInfinity, double.NaN)]
+    [InlineData("[normal_cdf(log(a - 2)), normal_cdf(-log(a - 2)), erf(log(b))]", 0, 1, double.NaN)]
     [InlineData("sin(b)", -0.1411200080598672)]
     [InlineData("cos(b)", -0.9899924966004454)]
     [InlineData("tan(a)", -2.185039863261519)]
@@ -171,6 +177,35 @@ public sealed class FormulaTests
                 threads: 1
             );
     }
+
+    [Theory]
+    [InlineData("erf(h)", 0.5204998778130465)]
+    [InlineData("erf(b)", -0.9999779095030014)]
+    [InlineData("erf(h * 1e-10)", 5.641895835477563e-11)]
+    [InlineData("erf(a / 10)", 0.2227025892104785)]
+    [InlineData("erfc(10 * a)", 5.395865611607901e-176)]
+    [InlineData("erfc(b)", 1.999977909503001)]
+    [InlineData("normal_cdf(10 * b)", 4.906713927148187e-198)]
+    [InlineData("normal_cdf(a)", 0.9772498680518208)]
+    [InlineData("normal_quantile(h + 0.475)", 1.959963984540054)]
+    [InlineData("normal_quantile(h * 1e-300)", -37.06578788077213)]
+    public void TheNormalLawsFunctionsKeepTenDigitsInTheTails(string formula, double expected)
+    {
+        Assert.Equal(expected, Calculator.Compiled(formula)[0], 1e-10 * Math.Abs(expected));
+        Assert.Equal(Calculator.Folded(formula), Calculator.Compiled(formula));
+    }
+
+    [Theory]
+    [InlineData("asinh(a)")]
+    [InlineData("atanh(h)")]
+    [InlineData("median(x)")]
+    [InlineData("erfi(a)")]
+    public void AnUnknownFunctionIsNotTakenForAnotherOfALikeName(string formula) =>
+        Assert.DoesNotContain(
+            "Did you mean",
+            Assert.Throws<ProblemException>(() => Calculator.Folded(formula)).Message,
+            StringComparison.Ordinal
+        );
 
     private static void AssertGives(string formula, object[] expected)
     {

@@ -7,7 +7,7 @@ namespace Tailsplit.Engine.Static;
 internal readonly record struct Reading(double Score, bool InTarget, int Branch);
 
 /// <summary>How a block of static inputs, as standard normal scores, gets its scores.</summary>
-internal interface ILimitState : IModel
+internal interface ILimitState : IStaticModel
 {
     /// <summary>The ways to meet the target that have scores of their own.</summary>
     int BranchCount { get; }

@@ -22,7 +22,11 @@ internal sealed record MarkovMove(Cell Cell, Move? Move, double Level, double Ne
 /// <param name="Branch">-1 for a region.</param>
 /// <param name="HiddenRegion">-1 for a branch.</param>
 /// <param name="HiddenRegions">All of them; where two overlap, the first has the point.</param>
-internal sealed record Cell(int Branch, int HiddenRegion, HiddenRegion[] HiddenRegions);
+internal sealed record Cell(int Branch, int HiddenRegion, HiddenRegion[] HiddenRegions)
+{
+    /// <summary>All of the space, scored by whichever branch is highest.</summary>
+    public static Cell Anywhere { get; } = new(-1, -1, []);
+}
 
 /// <summary>
 /// A part of the space that holds a part of the event to which no score leads: the half-space beyond a depth along a unit direction.
@@ -32,11 +36,16 @@ internal sealed record Cell(int Branch, int HiddenRegion, HiddenRegion[] HiddenR
 /// <param name="AxisDepths">
 /// Makes it a comb, the union of a half-space for each end of each axis: their depths, upper and lower in turn.
 /// </param>
-internal sealed record HiddenRegion(double[] Direction, double Depth, double[]? AxisDepths = null)
+/// <param name="IsShell">Makes it all that lies further than the depth from the origin, in the sources where the direction is 1.</param>
+internal sealed record HiddenRegion(double[] Direction, double Depth, double[]? AxisDepths = null, bool IsShell = false)
 {
     /// <summary>The logarithm of each half-space's probability.</summary>
     public double[] LogMasses() =>
-        Array.ConvertAll(AxisDepths ?? [Depth], depth => double.IsFinite(depth) ? NormalScores.LogTail(depth) : double.NegativeInfinity);
+        IsShell
+            ? [NormalScores.LogBeyond(Depth, (int)Direction.Sum())]
+            : Array.ConvertAll(AxisDepths ?? [Depth], depth =>
+                double.IsFinite(depth) ? NormalScores.LogTail(depth) : double.NegativeInfinity
+            );
 }
 
 /// <summary>A preconditioned Crank-Nicolson proposal.</summary>

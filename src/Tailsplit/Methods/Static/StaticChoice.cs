@@ -1,93 +1,262 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Estimation;
-using Tailsplit.Formulas;
+using Tailsplit.Methods.Static.Importance;
 using Tailsplit.Methods.Static.Monotone;
+using Tailsplit.Methods.Static.Regions;
 using Tailsplit.Methods.Static.Subset;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Specification;
+using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static;
 
 /// <summary>
-/// Where both static methods apply, <c>auto</c> takes <c>qms</c>, which needs no score, unless <c>subset</c> agrees with it and is clearly
-/// cheaper.
+/// The pilot of every static method. It starts from <c>qms</c>, which needs no score, or else from <c>subset</c>. On a long run <c>auto</c>
+/// goes over to another method that agrees with the first and is clearly cheaper.
 /// </summary>
-/// <remarks>Costs are in nominal nanoseconds, from the problem's size alone, so that the choice is the same on every machine.</remarks>
-internal static class StaticChoice
+internal sealed class StaticChoice(PilotContext pilot)
 {
-    /// <summary>A cheaper run than this would not repay a second pilot.</summary>
-    private const double WorthComparing = 2e8;
-
     /// <summary>The costs are nominal and the variances rough, so a near tie goes to the safer method.</summary>
     private const double ClearlyCheaper = 1.4;
 
     /// <summary>One replicate's variance is too noisy to compare.</summary>
     private const int Trials = 4;
 
-    /// <summary>Two estimates that are more standard errors apart are taken to disagree.</summary>
+    /// <summary>A cheaper method is not taken if its estimate is more standard errors away.</summary>
     private const int AgreementErrors = 3;
 
-    /// <summary>Culling and copying a particle, whatever its size.</summary>
-    private const int ParticleCost = 10;
+    /// <summary>The variance of <c>qms</c> is commonly this many times what ideal stages would give.</summary>
+    private const double UsualExcess = 8;
 
-    /// <summary>For each source in <c>qms</c>, whose gamma draws need logarithms and retries.</summary>
-    private const double GammaCost = 5.0;
+    /// <summary>Regions are unlike if one needs this many times as many inputs to move as another.</summary>
+    private const double Unlike = 3;
 
-    /// <summary>For each source in <c>subset</c>, which needs only a normal draw.</summary>
-    private const double NormalCost = 1.5;
+    private readonly StepCosts costs = new(pilot.Problem);
 
-    /// <summary>A constant or plain arithmetic, beside 1 for any other function.</summary>
-    private const double ArithmeticCost = 0.1;
+    private bool IsAuto => pilot.Settings.Name is null or "auto";
 
-    /// <summary>With more sources the second pilot costs more, so the run must be longer to repay it.</summary>
-    private const double UsualSources = 50.0;
+    private bool AffordsSubset => pilot.Allowance.Left >= SubsetPilot.LeastSteps(pilot.Problem);
 
-    public static async Task<Design> DesignAsync(PilotContext first)
+    /// <summary>Whether the method may change, since no setting is tied to one.</summary>
+    private bool IsFree => pilot.Settings is { Name: null or "auto" or ImportancePlan.Name, Times: null, Pilot: null };
+
+    /// <summary>Whether only the time to a precision is at stake.</summary>
+    private bool IsOpen =>
+        IsAuto && IsFree && pilot.Problem.Source.Threshold is null && pilot.Settings is { Particles: null, Replicates: null, Levels: null };
+
+    /// <param name="pilot">The pilot.</param>
+    /// <param name="name">The method that is asked for, or that <c>auto</c> starts from.</param>
+    public static async Task<Design> DesignAsync(PilotContext pilot, string name)
     {
-        var (problem, second) = (first.Problem, first.Fork());
-        if (!IsOpen(problem, first.Settings))
+        var choice = new StaticChoice(pilot);
+        var design = name == ImportancePlan.Name ? await choice.ImportanceAsync() : await choice.CheapestAsync(name == "qms");
+        return await SensitivityPilot.AddToAsync(pilot, design);
+    }
+
+    private static FailureRegion[] RegionsOf(Design design) => design.Plan?.Study?.Regions ?? [];
+
+    private static Design With(Design design, FailureRegion[] regions) =>
+        design with
         {
-            return await QmsPilot.DesignAsync(first);
+            Plan = design.Plan is { } plan ? plan with { Study = new EventStudy { Regions = regions } } : null,
+        };
+
+    private static Design With(Design design, Warning? warning) =>
+        warning is null || design.Warnings.Any(known => known.Code == warning.Code)
+            ? design
+            : design with
+            {
+                Warnings = [.. design.Warnings, warning],
+            };
+
+    /// <summary>
+    /// The gamma processes of <c>qms</c> start with every input far out, and so favour the way that moves the most inputs until it is too
+    /// late for the others.
+    /// </summary>
+    private static bool AreUnlike(FailureRegion[] regions)
+    {
+        double[] inputs =
+        [
+            .. regions
+                .Where(region => region.IsDesignPoint)
+                .Select(region => 1 / Geometry.Unit(region.Point)!.Sum(part => part * part * part * part)),
+        ];
+        return inputs.Length > 1 && inputs.Max() > Unlike * inputs.Min();
+    }
+
+    /// <summary>Where splitting only guides <c>importance</c>, the population that is asked for is not its own.</summary>
+    private PilotContext ForSplitting(ITrials? through = null) =>
+        new(
+            pilot.Problem,
+            pilot.Settings.Name == ImportancePlan.Name ? pilot.Settings with { Particles = null } : pilot.Settings,
+            pilot.Budget,
+            pilot.Allowance,
+            through ?? pilot.Trials
+        );
+
+    /// <summary>A run that is to spend its whole budget gains precision from a cheaper method, however short it is.</summary>
+    private bool IsLong(double work) =>
+        pilot.Settings is { Budget: not null, RelativeError: null } || costs.IsLong(work, pilot.RelativeError);
+
+    /// <summary>A trial that is only there to save time must not cost the run its plan.</summary>
+    private static async Task<T> IfAffordedAsync<T>(Task<T> attempt, T otherwise)
+    {
+        try
+        {
+            return await attempt;
+        }
+        catch (AllowanceSpentException)
+        {
+            return otherwise;
+        }
+    }
+
+    private Task<Design> SubsetAsync() => SubsetPilot.DesignAsync(ForSplitting());
+
+    /// <summary>Scouts <c>qms</c> and searches for regions. Null if <c>subset</c> should take its place.</summary>
+    private async Task<Scouted?> ScoutAsync()
+    {
+        var search = new SideTrial(pilot.Trials, RegionScout.With(SearchEffort.For(pilot.Budget, pilot.Problem.Sources)));
+        var own = ForSplitting(search);
+        var scout = await QmsPilot.ScoutAsync(own);
+        var regions = Survey.Of(search.Outcome!).Regions;
+        return IsFree && AffordsSubset && (AreUnlike(regions) || (regions is not [] && double.IsNegativeInfinity(scout.LogEstimate)))
+            ? null
+            : new Scouted(own, scout, regions);
+    }
+
+    private async Task<Design> SplittingAsync(Scouted? monotone) =>
+        monotone is var (own, scout, regions)
+            ? With(With(await QmsPilot.DesignAsync(own, scout), regions), AreUnlike(regions) ? StaticWarnings.UnlikeRegions : null)
+            : await SubsetAsync();
+
+    /// <summary>
+    /// The design of <c>subset</c> if it is likely to guide a mixture for less than <c>qms</c>, which then needs no more trials.
+    /// </summary>
+    private async Task<Design?> CheaperGuideAsync(Scouted? monotone) =>
+        monotone is not null
+        && AffordsSubset
+        && double.IsFinite(monotone.Scout.LogEstimate)
+        && await SubsetPilot.DesignAsync(ForSplitting(), isRough: true) is { Plan: not null, Warnings: [] } subset
+        && costs.Work(subset) < UsualExcess * costs.IdealQmsWork(monotone.Scout.LogEstimate)
+            ? subset
+            : null;
+
+    private async Task<Design> CheapestAsync(bool isMonotone)
+    {
+        var monotone = isMonotone ? await ScoutAsync() : null;
+        var mayMix = IsOpen && pilot.Settings is { Survival: null, Resampling: null } && pilot.Problem.Event.ImportancePlace is null;
+        var isSurelyLong = mayMix && monotone is not null && IsLong(costs.IdealQmsWork(monotone.Scout.LogEstimate));
+        var guide = (isSurelyLong ? await CheaperGuideAsync(monotone) : null) ?? await SplittingAsync(monotone);
+        if (!IsOpen || !pilot.Budget.AffordsRefinement || guide.Plan is null || !(isSurelyLong || IsLong(costs.Work(guide))))
+        {
+            return guide;
         }
 
-        var formula = problem
-            .Event.Target.Parts()
-            .Sum(part => part.Length * (part.Values is not null || part.Fn < Fn.Power ? ArithmeticCost : 1));
-        var monotoneStep = ParticleCost + (GammaCost * problem.Sources) + formula;
-        var subsetStep = ParticleCost + (NormalCost * problem.Sources) + formula;
-        var monotone = await QmsPilot.DesignAsync(first);
+        var guided = mayMix ? await IfAffordedAsync(GuidedAsync(guide), null) : null;
         if (
-            monotone.Plan is null
-            || monotoneStep * monotone.Plan.ExpectedSteps * monotone.ExpectedReplicates
-                < WorthComparing * Math.Max(1, problem.Sources / UsualSources)
+            guided is ({ Plan: not null } design, var trial, null)
+            && ClearlyCheaper * costs.OfStep(trial.Plan) * trial.Variance < costs.Work(guide)
         )
+        {
+            return design;
+        }
+
+        var splitting = monotone is null || guide.Plan is QmsPlan ? guide : await SplittingAsync(monotone);
+        splitting = splitting.Plan is QmsPlan && AffordsSubset ? await IfAffordedAsync(CompareAsync(splitting), splitting) : splitting;
+        return With(splitting, guided?.Doubt == StaticWarnings.HeavyWeights ? null : guided?.Doubt);
+    }
+
+    private async Task<Design> ImportanceAsync()
+    {
+        var isMonotone = pilot.Problem.NotMonotoneIn() is null;
+        if (!pilot.Budget.AffordsRefinement || !(isMonotone || AffordsSubset))
+        {
+            var design = await new DesignPointPilot(pilot.Fork()).DesignAsync();
+            var isSound = design is { Plan: not null, Warnings: [] };
+            return isSound || !IsAuto || !(isMonotone || AffordsSubset)
+                ? design
+                : await SplittingAsync(isMonotone ? await ScoutAsync() : null);
+        }
+
+        var monotone = isMonotone ? await ScoutAsync() : null;
+        var guide = await CheaperGuideAsync(monotone) ?? await SplittingAsync(monotone);
+        return guide.Plan is not null && await GuidedAsync(guide) is var (guided, _, doubt)
+            ? With(guided, doubt)
+            : guide with
+            {
+                Plan = null,
+                Method = ImportancePlan.Name,
+                Message = guide.Message ?? "Splitting reached the event, but no law that was fitted to it did. Use --method auto.",
+            };
+    }
+
+    /// <summary>What splitting's pilot saw, and its doubts, hold for the mixture that is fitted to it too.</summary>
+    private async Task<(Design Design, MixtureTrial Trial, Warning? Doubt)?> GuidedAsync(Design splitting) =>
+        await new GuidedPilot(pilot.Fork(), splitting, RegionsOf(splitting)).DesignAsync() is var (design, trial, doubt)
+            ? (
+                With(design, RegionsOf(splitting)) with
+                {
+                    Pilot = splitting.Pilot with { Fitted = [] },
+                    Warnings = splitting.Warnings,
+                },
+                trial,
+                doubt
+            )
+            : null;
+
+    /// <summary>A method that misses a region errs low, so of two that disagree the higher is kept.</summary>
+    private async Task<Design> CompareAsync(Design monotone)
+    {
+        if (await SubsetAsync() is not { Plan: SubsetPlan plan } subset)
         {
             return monotone;
         }
 
-        var chosen = monotone;
-        if (await SubsetPilot.DesignAsync(second) is { Plan: SubsetPlan { HiddenRegions: [] } plan, Warnings: [] } subset)
+        var (usual, other) = (await TryAsync(monotone.Plan!), await TryAsync(plan));
+        if (
+            StaticWarnings.Disagreement(
+                ("qms", usual.LogEstimate, usual.GenealogyVariance),
+                ("subset", other.LogEstimate, other.GenealogyVariance)
+            ) is
+            { } warning
+        )
         {
-            var (usual, other) = (await TryAsync(first, monotone.Plan), await TryAsync(second, plan));
-            var agrees =
-                Math.Abs(usual.LogEstimate - other.LogEstimate)
-                < AgreementErrors * Math.Sqrt(usual.GenealogyVariance + other.GenealogyVariance);
-            var monotoneWork = monotoneStep * usual.Steps * usual.GenealogyVariance;
-            var isCheaper = ClearlyCheaper * subsetStep * other.Steps * other.GenealogyVariance < monotoneWork;
-            chosen = agrees && isCheaper ? subset : monotone;
+            return With(other.LogEstimate > usual.LogEstimate ? subset : monotone, warning);
         }
 
-        return chosen with
-        {
-            Pilot = chosen.Pilot with { ModelSteps = first.Steps + second.Steps },
-        };
+        var agrees =
+            Math.Abs(usual.LogEstimate - other.LogEstimate)
+            < AgreementErrors * Math.Sqrt(usual.GenealogyVariance + other.GenealogyVariance);
+        var monotoneWork = costs.OfStep(monotone.Plan!) * usual.Steps * usual.GenealogyVariance;
+        var isCheaper = ClearlyCheaper * costs.OfStep(plan) * other.Steps * other.GenealogyVariance < monotoneWork;
+        return agrees && isCheaper && plan.HiddenRegions is [] && subset.Warnings is []
+            ? subset with
+            {
+                Warnings = monotone.Warnings,
+            }
+            : monotone;
     }
 
-    private static async Task<Outcome> TryAsync(PilotContext pilot, Plan plan) =>
-        Outcome.Average(await pilot.RunAsync(Enumerable.Repeat(plan, Trials)));
+    private async Task<Outcome> TryAsync(Plan plan)
+    {
+        var own = pilot.Fork();
+        own.Scoring = plan.Scoring;
+        return Outcome.Average(await own.RunAsync(Enumerable.Repeat(plan, Trials)));
+    }
 
-    /// <summary>Whether only the time to a precision is at stake, and no setting is tied to one method.</summary>
-    private static bool IsOpen(ProblemSpec problem, MethodSettings settings) =>
-        problem.Source.Threshold is null
-        && settings is { Name: null or "auto", Times: null, Pilot: null, Particles: null, Replicates: null };
+    private sealed record Scouted(PilotContext Pilot, Outcome Scout, FailureRegion[] Regions);
+
+    /// <summary>Adds a trial to the first round, where it runs beside the others and leaves their streams as they were.</summary>
+    private sealed class SideTrial(ITrials trials, Plan side) : ITrials
+    {
+        public Outcome? Outcome { get; private set; }
+
+        public async Task<Outcome[]> RunAsync(IReadOnlyList<Plan> plans)
+        {
+            var outcomes = await trials.RunAsync(Outcome is null ? [.. plans, side] : plans);
+            Outcome ??= outcomes[^1];
+            return outcomes[..plans.Count];
+        }
+    }
 }

@@ -152,7 +152,10 @@ internal static class PopulationSizer
                 ExpectedSteps = (long)(plan.Particles * stepsPerParticle),
             },
             (int)Math.Clamp(replicates, Tally.FewestReplicates, MostExpectedReplicates)
-        );
+        ) with
+        {
+            Variance = variance,
+        };
     }
 
     private static int Within(PilotContext pilot, double particles) =>

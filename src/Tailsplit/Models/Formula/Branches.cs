@@ -80,8 +80,9 @@ internal sealed class Branches
         term.Fn switch
         {
             Fn.Add or Fn.Min or Fn.Max or Fn.Exp or Fn.Expm1 or Fn.Log or Fn.Log1p or Fn.Log10 or Fn.Sqrt or Fn.Tanh or Fn.Floor => 1,
+            Fn.Log2 or Fn.Asin or Fn.Erf => 1,
             Fn.Subtract => argument == 0 ? 1 : -1,
-            Fn.Negate => -1,
+            Fn.Negate or Fn.Acos => -1,
             Fn.Multiply
             or Fn.Divide when (term.Fn == Fn.Multiply || argument == 0) && term.Arguments[1 - argument].Values is [var factor] => factor > 0
                 ? 1

@@ -1,7 +1,7 @@
 using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
-using Tailsplit.Models.Program;
+using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
@@ -14,7 +14,7 @@ internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame 
     /// <summary>One to accept by, and two whose difference is the draw along the axis.</summary>
     public const int Exponentials = 3;
 
-    private readonly List<(Rows Direction, Rows Depth)> regions = [];
+    private readonly List<(Rows Direction, Rows Depth, Rows IsShell)> regions = [];
     private readonly (Rows Upper, Rows Lower) axisDepths = (frame.Allocate(state.Length), frame.Allocate(state.Length));
     private readonly Dictionary<(int HiddenRegions, int AxisUnion), Kernel> kernels = [];
     private readonly Rows stay = frame.Allocate(state.Length);
@@ -85,7 +85,7 @@ internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame 
         {
             if (index == regions.Count)
             {
-                regions.Add((frame.Allocate(state.Length), frame.Allocate()));
+                regions.Add((frame.Allocate(state.Length), frame.Allocate(), frame.Allocate()));
             }
 
             if (region.AxisDepths is { } depths)
@@ -96,7 +96,8 @@ internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame 
             }
 
             Fill(regions[index].Direction, source => region.Direction[source]);
-            regions[index].Depth.All.Fill(region.Depth);
+            regions[index].Depth.All.Fill(region.IsShell ? region.Depth * region.Depth : region.Depth);
+            regions[index].IsShell.All.Fill(Scalar.Mask(region.IsShell).Value);
         }
 
         var (count, axisUnion) = (cell.HiddenRegions.Length, Array.FindIndex(cell.HiddenRegions, region => region.AxisDepths is not null));
@@ -137,7 +138,10 @@ internal sealed class ChainKernel(ProblemSpec problem, Branches branches, Frame 
                         0,
                         LaneOperation.Reduce(Op.Max, LaneOperation.Max(point - axisDepths.Upper, axisDepths.Lower - point), state.Length)
                     )
-                    : LaneOperation.LessOrEqual(regions[region].Depth, Sum(point * regions[region].Direction));
+                    : LaneOperation.LessOrEqual(
+                        regions[region].Depth,
+                        Sum(point * regions[region].Direction * LaneOperation.Select(regions[region].IsShell, point, 1))
+                    );
             (place, allowed) = (
                 LaneOperation.Select(inside, region, place),
                 allowed & (inside | ~LaneOperation.Equal(Of(Dial.Gate), region))

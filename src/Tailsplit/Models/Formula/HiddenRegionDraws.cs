@@ -29,6 +29,13 @@ internal sealed class HiddenRegionDraws
         var valid = 0u;
         for (var lane = 0; lane < Frame.Lanes; lane++)
         {
+            if (region.IsShell)
+            {
+                ToRadius(NormalScores.RadiusWith(LogMass - exponentials[1, lane], (int)region.Direction.Sum()), normals, lane);
+                valid |= 1u << lane;
+                continue;
+            }
+
             var axisEnd = Offspring.Locate(ends, Portable.Exp(-exponentials[2, lane]) * ends[^1]);
             var depth = NormalScores.WithTail(logMasses[axisEnd] - exponentials[1, lane]);
             var counts = region.AxisDepths is { } axisDepths
@@ -52,6 +59,16 @@ internal sealed class HiddenRegionDraws
         }
 
         return true;
+    }
+
+    private void ToRadius(double radius, Rows normals, int lane)
+    {
+        var factor =
+            radius / Math.Sqrt(region.Direction.Select((part, source) => part * normals[source, lane] * normals[source, lane]).Sum());
+        for (var source = 0; source < region.Direction.Length; source++)
+        {
+            normals[source, lane] *= region.Direction[source] == 1 ? factor : 1;
+        }
     }
 
     private bool AlongDirection(double depth, Rows normals, int lane)

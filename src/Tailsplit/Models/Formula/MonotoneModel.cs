@@ -20,6 +20,8 @@ internal sealed class MonotoneModel : StaticModel
     private readonly GammaIncrements increments;
     private readonly Kernel count;
     private readonly Kernel grow;
+    private readonly Rows sources;
+    private readonly Kernel locate;
 
     public MonotoneModel(ProblemSpec problem, Frame frame)
         : base(problem, frame)
@@ -33,6 +35,14 @@ internal sealed class MonotoneModel : StaticModel
             ),
         ];
         increments = new GammaIncrements(frame, Key, Width);
+        sources = frame.Allocate(Width);
+        locate = new Kernel(frame, () =>
+        {
+            var lowering = Lower(State);
+            return problem.Randoms.Select(random =>
+                LaneOperation.Store(Part(sources, random), lowering.Value(Term.Leaf(Fn.NormalScore, random.Offset, random.Size)))
+            );
+        });
         count = new Kernel(frame, () => counters.Select(Arrivals));
         grow = new Kernel(frame, () =>
         {
@@ -83,6 +93,29 @@ internal sealed class MonotoneModel : StaticModel
         return new Work(block.Count);
     }
 
+    public override double[] Points(Block block, StreamKey key)
+    {
+        var points = new double[block.Count * Width];
+        for (var first = 0; first < block.Count; first += Frame.Lanes)
+        {
+            var loaded = Load(block, first, default);
+            locate.Run();
+            sources.GetRows(points.AsSpan(first * Width, loaded * Width));
+        }
+
+        foreach (var counter in counters)
+        {
+            for (var cell = 0; cell < block.Count * counter.Length; cell++)
+            {
+                var (particle, element) = int.DivRem(cell, counter.Length);
+                var at = (particle * Width) + counter.Offset + element;
+                points[at] = CountQuantiles.ScoreOfPoisson(counter.Value.Arguments[0].ValueAt(element), block.States[at], key.Uniform(at));
+            }
+        }
+
+        return points;
+    }
+
     protected override Lowering Lower(Rows state) => Lower(offset => Part(state, Problem.Randoms.First(random => random.Offset == offset)));
 
     private static Rows Part(Rows rows, RandomVariable random) => rows.Slice(random.Offset, random.Length);
@@ -114,7 +147,7 @@ internal sealed class MonotoneModel : StaticModel
         var rate = LaneOperation.Constant(counter.Value.Arguments[0].Values!) * increments.Shape;
         var arrivals = LaneOperation.Call(
             counter.Length,
-            RowFunctions.EachLane(_ => SolvedQuantiles.Poisson, counter.Length),
+            RowFunctions.EachLane(_ => CountQuantiles.Poisson, counter.Length),
             rate,
             -chance.Falling,
             -chance.Rising

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics;
@@ -12,6 +14,8 @@ internal sealed class NormalSpaceModel : StaticModel
 {
     private readonly NoiseBank noise;
     private readonly Kernel draw;
+    private readonly MixtureDraws mixture;
+    private readonly Kernel read;
 
     public NormalSpaceModel(ProblemSpec problem, Frame frame)
         : base(problem, frame)
@@ -19,9 +23,58 @@ internal sealed class NormalSpaceModel : StaticModel
         noise = new NoiseBank(frame, Key, Width);
         var fresh = noise.Normals.Slice(0, Width);
         draw = new Kernel(frame, () => Readings(Lower(fresh)).Append(LaneOperation.Store(State, fresh)));
+        mixture = new MixtureDraws(frame, fresh);
+        read = new Kernel(frame, () => Readings(Lower(mixture.Points)));
     }
 
-    public override Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation)
+    public override Work Advance(Block block, Goal goal, StreamKey key, CancellationToken cancellation) =>
+        goal is DrawMixture changed ? Sample(block, changed, key, cancellation) : Sample(block, key, cancellation);
+
+    protected override Lowering Lower(Rows state) => new(leaf => Chance.FromNormal(state.Slice(leaf.Offset, leaf.Length)).View(leaf.Fn));
+
+    /// <summary>Moves the draws that hit to the front of the block, and drops the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Work Sample(Block block, DrawMixture goal, StreamKey key, CancellationToken cancellation)
+    {
+        var (count, kept) = (block.Count, 0);
+        var particles = block.Particles;
+        mixture.Aim(goal, count, key.Uniform());
+        for (var first = 0; first < count; first += Frame.Lanes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (var lane = 0; lane < Frame.Lanes; lane++)
+            {
+                Key.Bits(lane) = key.Child(first + lane).Value;
+            }
+
+            noise.Fill();
+            mixture.Fill(first);
+            read.Run();
+            for (var lane = 0; lane < Math.Min(Frame.Lanes, count - first); lane++)
+            {
+                if (Target[lane] == 0 || mixture.Weights[lane] < DrawMixture.NegligibleWeight)
+                {
+                    continue;
+                }
+
+                if (Target[lane] != 1)
+                {
+                    mixture.Points.All.CopyTo(State.All);
+                    throw Failure(Problem.Event.Target, "the target", lane);
+                }
+
+                ref var hit = ref particles[kept];
+                (hit.Founder, hit.Weight) = (particles[first + lane].Founder, mixture.Weights[lane]);
+                (hit.Best, hit.Reach, hit.Marks) = (double.PositiveInfinity, Measure[lane], Marks.Hit);
+                mixture.Points.Get(lane, block.State(kept++));
+            }
+        }
+
+        block.Truncate(kept);
+        return new Work(count);
+    }
+
+    private Work Sample(Block block, StreamKey key, CancellationToken cancellation)
     {
         for (var first = 0; first < block.Count; first += Frame.Lanes)
         {
@@ -44,6 +97,4 @@ internal sealed class NormalSpaceModel : StaticModel
 
         return new Work(block.Count);
     }
-
-    protected override Lowering Lower(Rows state) => new(leaf => Chance.FromNormal(state.Slice(leaf.Offset, leaf.Length)).View(leaf.Fn));
 }

@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
@@ -95,12 +94,16 @@ internal sealed class Slopes(int sources)
         {
             Fn.Floor => Towards(same, arguments[0]),
             Fn.PoissonQuantile => same + (Tilt * (arguments[2] - arguments[1])),
+            Fn.BinomialQuantile => same + (Tilt * arguments[2]),
+            Fn.StepQuantile => same + (Tilt * NarrowestStep(arguments[0].Values!) * arguments[2]),
             Fn.Min or Fn.Max when arguments.Count(argument => argument.Values is null) == 1 => Clipped(same),
             _ => same,
         };
     }
 
     private static Term Of(Fn fn, params Term[] arguments) => Term.Apply(fn, arguments);
+
+    private static double NarrowestStep(double[] rising) => rising.Zip(rising.Skip(1), (low, high) => high - low).DefaultIfEmpty().Min();
 
     private Term Towards(Term plain, Term slope)
     {

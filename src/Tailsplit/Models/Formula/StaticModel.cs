@@ -1,7 +1,7 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
@@ -9,13 +9,14 @@ using Tailsplit.Specification;
 namespace Tailsplit.Models.Formula;
 
 /// <summary>A static problem. A state holds one number for each source of chance; what it means is up to the subclass.</summary>
-internal abstract class StaticModel : IModel
+internal abstract class StaticModel : IStaticModel
 {
     private readonly Rows observed;
     private readonly Rows values;
     private readonly Rows scores;
     private readonly Kernel observe;
     private readonly Kernel describe;
+    private EventOutflow? outflow;
 
     protected StaticModel(ProblemSpec problem, Frame frame)
     {
@@ -93,6 +94,11 @@ internal abstract class StaticModel : IModel
         return draws;
     }
 
+    public virtual double[] Points(Block block, StreamKey key) => block.States.ToArray();
+
+    public double[] Respond(double[] points, Perturbation[] perturbations) =>
+        (outflow ??= new EventOutflow(Problem, Frame)).Respond(points, perturbations);
+
     public void Dispose() { }
 
     /// <summary>Reads formulas at a state that lies in these rows.</summary>
@@ -125,7 +131,7 @@ internal abstract class StaticModel : IModel
         describe.Run();
         return new SimulationException(
             $"{Diagnosis.Blame(Frame, Lower(State), term, what, lane)} at {Diagnosis.List(Problem.Columns, values.Get(lane))}. "
-                + "Guard the formula with if(), or check the distributions' arguments."
+                + DomainFault.Advice(Problem, term, values.Get(lane), scores.Get(lane))
         );
     }
 }

@@ -144,7 +144,8 @@ internal sealed class ExternalProgram(ProgramSpec spec)
             spec.Starts.Any(start => File.Exists(Path.Join(start.Path, argument)))
             && !argument.StartsWith("../", StringComparison.Ordinal)
             && Keeps(Path.GetRelativePath(".", argument));
-        return isCode && !isState ? beside : argument;
+        var isTemplate = spec.Function?.Templates.Any(template => template.Path == Path.GetRelativePath(".", argument)) == true;
+        return isCode && !isState && !isTemplate ? beside : argument;
     }
 
     /// <summary>A pattern may name the file or a folder above it.</summary>

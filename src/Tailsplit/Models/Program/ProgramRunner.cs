@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Tailsplit.Numerics.Vectors;
+using Tailsplit.Models.Program.Static;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;
@@ -17,8 +17,9 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
     /// <param name="call">The call.</param>
     /// <param name="furnish">Puts a copy of the parent state in a new folder.</param>
     /// <param name="cancellation">Ends the program.</param>
+    /// <param name="batch">Null for a call that advances a state.</param>
     /// <returns>The folder as the program left it, and its outputs.</returns>
-    public (string Folder, double[] Rows) Run(Call call, Action<string> furnish, CancellationToken cancellation)
+    public (string Folder, double[] Rows) Run(Call call, Action<string> furnish, CancellationToken cancellation, Batch? batch = null)
     {
         for (var retry = 0; ; retry++)
         {
@@ -31,9 +32,9 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
             try
             {
                 furnish(folder);
-                var start = StartOf(call, folder);
+                var start = StartOf(call, folder, batch);
                 var (failure, said) = ChildProcess.Run(start, mark, program.Spec.Timeout, cancellation);
-                if (failure is null && Collect(folder, out failure) is { } rows)
+                if (failure is null && Collect(folder, batch, out failure) is { } rows)
                 {
                     return (folder, rows);
                 }
@@ -71,11 +72,12 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
     [GeneratedRegex(@"\{(seed|time|dt|branched|problem_dir)\}")]
     private static partial Regex Placeholder();
 
-    private double[]? Collect(string folder, out string? failure)
+    private double[]? Collect(string folder, Batch? batch, out string? failure)
     {
         try
         {
             var rows = OutputsFile.Read(folder, program.Spec.Outputs);
+            batch?.Check(rows.Length / program.Spec.Outputs.Count);
             failure =
                 program.Spec.Keep.Count > 0 && !StateFiles.Within(folder).Any(file => program.Keeps(file.Path))
                     ? "it left no file that 'keep' matches, so it has no state"
@@ -89,7 +91,7 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
         }
     }
 
-    private ProcessStartInfo StartOf(Call call, string folder)
+    private ProcessStartInfo StartOf(Call call, string folder, Batch? batch)
     {
         var culture = CultureInfo.InvariantCulture;
         var values = new Dictionary<string, string>
@@ -100,7 +102,9 @@ internal sealed partial class ProgramRunner(ProblemSpec problem, ExternalProgram
             ["branched"] = call.Branched ? "1" : "0",
             ["problem_dir"] = program.Spec.Directory,
         };
-        var words = program.Command.Select(word => Placeholder().Replace(word, match => values[match.Groups[1].Value])).ToArray();
+        var words = program
+            .Command.Select(word => Placeholder().Replace(batch?.Fill(word) ?? word, match => values[match.Groups[1].Value]))
+            .ToArray();
         var start = new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = folder };
         start.Environment["PWD"] = folder;
         foreach (var (name, value) in values)

@@ -43,6 +43,24 @@ internal static unsafe class RowFunctions
             }
         };
 
+    public static void CumulativeSum(Rows[] inputs, Rows output)
+    {
+        CopyRow(inputs[0], 0, output, 0);
+        for (var element = 1; element < output.Length; element++)
+        {
+            for (var lane = 0; lane < Frame.Lanes; lane += Vector<double>.Count)
+            {
+                (Vector.Load(Row(output, element - 1) + lane) + Vector.Load(Row(inputs[0], element) + lane)).Store(
+                    Row(output, element) + lane
+                );
+            }
+        }
+    }
+
+    /// <summary>The first of the values whose end is not below the input. The ends rise, and the last is infinite.</summary>
+    public static RowFunction Steps(double[] values, double[] ends) =>
+        EachLaneOf(input => double.IsNaN(input) ? input : values[Array.BinarySearch(ends, input) is var at && at < 0 ? ~at : at]);
+
     /// <summary>A function of up to three numbers, called for each lane; <paramref name="function"/> gives each element's own.</summary>
     public static RowFunction EachLane(Func<int, Func<double, double, double, double>> function, int length)
     {
@@ -127,6 +145,18 @@ internal static unsafe class RowFunctions
             }
         };
     }
+
+    private static RowFunction EachLaneOf(Func<double, double> function) =>
+        (inputs, output) =>
+        {
+            for (var element = 0; element < output.Length; element++)
+            {
+                for (var lane = 0; lane < Frame.Lanes; lane++)
+                {
+                    output[element, lane] = function(Row(inputs[0], element)[lane]);
+                }
+            }
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double* Row(Rows rows, int element) => rows.Length == 1 ? rows.Pointer : rows.Pointer + (element * Frame.Lanes);

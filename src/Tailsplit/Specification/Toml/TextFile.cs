@@ -9,7 +9,9 @@ internal static class TextFile
 {
     public const int LargestFile = 32 << 20;
 
-    public static string Read(string path)
+    public static string Read(string path) => Decode(ReadBytes(path));
+
+    public static byte[] ReadBytes(string path)
     {
         try
         {
@@ -23,7 +25,7 @@ internal static class TextFile
             }
 
             return bytes.Length <= LargestFile
-                ? Decode(bytes.ToArray())
+                ? bytes.ToArray()
                 : throw new ProblemException($"{path}: the file is larger than the limit of 32 MB.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

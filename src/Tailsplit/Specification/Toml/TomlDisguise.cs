@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using Tailsplit.Formulas;
 
 namespace Tailsplit.Specification.Toml;
 
 /// <summary>Makes a pasted file into strict TOML of the same length, so that the parser's positions hold for the original.</summary>
-internal static class TomlDisguise
+internal static partial class TomlDisguise
 {
     private const int DeepestNesting = 16;
     private const int MostValues = 2_000_000;
@@ -24,7 +25,7 @@ internal static class TomlDisguise
             }
             else if (letter is '"' or '\'')
             {
-                at = EndOfString(text, at, curly);
+                at = EndOfString(file, text, at, curly);
             }
             else if (letter > '\u007f' && (char.IsLetterOrDigit(letter) || FormulaParser.IsName($"a{letter}")))
             {
@@ -51,7 +52,7 @@ internal static class TomlDisguise
         return new string(text);
     }
 
-    private static int EndOfString(char[] text, int start, bool curly)
+    private static int EndOfString(Place file, char[] text, int start, bool curly)
     {
         var quote = text[start];
         var fence = new string(quote, text.AsSpan(start).StartsWith(new string(quote, 3)) ? 3 : 1);
@@ -61,6 +62,12 @@ internal static class TomlDisguise
             if (text.AsSpan(at).StartsWith(fence))
             {
                 return at + fence.Length - 1;
+            }
+
+            if (quote == '"' && text[at] == '\\' && !Escape().IsMatch(text.AsSpan(at)))
+            {
+                // The parser gives this fault a place of its own, counted from the start of the string.
+                throw file.Part(at, 2).Error(TomlFaults.BackslashAdvice);
             }
 
             if (Typography.Plain(text[at]) == quote)
@@ -82,6 +89,9 @@ internal static class TomlDisguise
         text[lastCurly] = quote;
         return lastCurly;
     }
+
+    [GeneratedRegex(@"^\\(?:[btnfre""\\]|x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4}|U00[0-9A-Fa-f]{6}|[ \t]*\n)")]
+    private static partial Regex Escape();
 
     private static bool EndsValue(ReadOnlySpan<char> rest) =>
         rest.TrimStart(" \t\u00A0") is [] or ['\n' or ',' or ']' or '}' or '#' or '=' or '.', ..];

@@ -6,6 +6,9 @@ namespace Tailsplit.Specification.Toml;
 /// <summary>Says what a person did wrong, where the TOML parser says only what it expected.</summary>
 internal static partial class TomlFaults
 {
+    public const string BackslashAdvice =
+        "a backslash in double quotes begins an escape. Put this text in 'single quotes', or write a path with '/'.";
+
     /// <summary>How much of a long line, on either side of the fault, is searched for its cause.</summary>
     private const int Reach = 200;
 
@@ -15,8 +18,7 @@ internal static partial class TomlFaults
         var whole = Typography.Plain(place.Line[Math.Min(from, place.Line.Length)..Math.Min(place.Line.Length, place.Column + Reach)]);
         var bare = QuotedOrComment().Replace(whole, found => found.Value[0] == '#' ? "" : "\"\"");
         return place.Error(
-            message.Contains("escape", StringComparison.OrdinalIgnoreCase)
-                ? "a backslash in double quotes begins an escape. Put this text in 'single quotes'."
+            message.Contains("escape", StringComparison.OrdinalIgnoreCase) ? BackslashAdvice
             : bare.TrimStart().StartsWith("```", StringComparison.Ordinal)
                 ? "this line is a Markdown fence that was copied with the problem. Remove it."
             : bare.Count(letter => letter == '"') % 2 == 1 || (bare.Contains('\'') && !bare.Contains("'''", StringComparison.Ordinal))

@@ -7,6 +7,9 @@ namespace Tailsplit.Specification.Toml;
 /// <summary>Reads TOML into entries that know their places.</summary>
 internal sealed class TomlReader(Place file)
 {
+    /// <summary>The one table that may be given many times, in double brackets.</summary>
+    private const string Repeated = "dependence";
+
     private readonly HashSet<Table> headed = new(ReferenceEqualityComparer.Instance);
 
     public static Table Read(string fileName, string text)
@@ -33,6 +36,12 @@ internal sealed class TomlReader(Place file)
         foreach (var section in document.Tables)
         {
             var keys = KeysOf(section.Name!);
+            if (section is TableArraySyntax && keys is [var (name, place)] && Repeated.Equals(name, StringComparison.OrdinalIgnoreCase))
+            {
+                Fill(Append(root, place), section.Items);
+                continue;
+            }
+
             var table = Descend(root, keys);
             if (section is TableArraySyntax || !headed.Add(table))
             {
@@ -48,6 +57,17 @@ internal sealed class TomlReader(Place file)
         }
 
         return root;
+    }
+
+    private static Table Append(Table root, Place place)
+    {
+        var earlier = root.Members.GetValueOrDefault(Repeated)?.Value ?? new ListEntry([], place);
+        var (list, table) = (
+            earlier as ListEntry ?? throw place.Error($"write every [[{Repeated}]] in double brackets."),
+            new Table(place)
+        );
+        root.Members[Repeated] = new TomlMember(Repeated, list.Place, list with { Items = [.. list.Items, table] });
+        return table;
     }
 
     private static Table Descend(Table table, IEnumerable<(string Text, Place Place)> keys)

@@ -16,10 +16,14 @@ internal static class QmsPilot
     /// <summary>Leaves about 25 survivors of the hardest step that the scout accepts.</summary>
     private const int ScoutParticles = 256;
 
-    public static async Task<Design> DesignAsync(PilotContext pilot)
+    public static Task<Outcome> ScoutAsync(PilotContext pilot)
     {
         (pilot.Scoring, pilot.Findings.Axis) = (new Scoring(Monotone: true), "time");
-        var scout = await pilot.RunAsync(new QmsScout { Particles = ScoutParticles });
+        return pilot.RunAsync(new QmsScout { Particles = ScoutParticles });
+    }
+
+    public static async Task<Design> DesignAsync(PilotContext pilot, Outcome scout)
+    {
         pilot.Findings.Observed = PilotFindings.Points(scout.Passages.Select(passage => (passage.At, passage.LogProbability)));
         if (double.IsNegativeInfinity(scout.LogEstimate))
         {

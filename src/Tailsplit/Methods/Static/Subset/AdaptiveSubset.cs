@@ -27,14 +27,16 @@ internal sealed class AdaptiveSubset : IDisposable
 
     private readonly LimitStateProbe probe;
     private readonly int chains;
+    private readonly bool isFrugal;
     private readonly double survival;
     private readonly double[]? levels;
     private readonly MoveTuner tuner;
     private readonly List<SubsetLevel> passed = [];
     private Block? parents;
 
-    public AdaptiveSubset(LimitStateProbe probe, Cell cell, int chains, double survival, double[]? levels)
+    public AdaptiveSubset(LimitStateProbe probe, Cell cell, int chains, double survival, double[]? levels, bool isFrugal)
     {
+        this.isFrugal = isFrugal;
         (this.probe, Cell, this.chains, this.survival, this.levels, tuner) = (
             probe,
             cell,
@@ -71,7 +73,7 @@ internal sealed class AdaptiveSubset : IDisposable
         );
         for (var growth = 1; ; growth *= Scouting.Growth)
         {
-            var states = probe.RunChains(parents, chains * growth, goal).States;
+            var (states, work) = probe.RunChains(parents, chains * growth, goal);
             var (scores, tried) = (new double[states.Count], (double)chains * growth * MarkovMove.Length);
             for (var index = 0; index < scores.Length; index++)
             {
@@ -98,7 +100,9 @@ internal sealed class AdaptiveSubset : IDisposable
 
             LogProbability += Portable.Log(survivors / tried);
             var higher = scores[^(int)Math.Ceiling(TuningShare * survivors)];
-            passed.Add(new SubsetLevel(level, tuner.Tune(states, level, higher), LogProbability));
+            passed.Add(
+                new SubsetLevel(level, isFrugal ? MoveTuner.After(goal.Move, work) : tuner.Tune(states, level, higher), LogProbability)
+            );
             return;
         }
     }

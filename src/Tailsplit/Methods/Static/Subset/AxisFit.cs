@@ -1,5 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
 
@@ -27,7 +28,7 @@ internal static class AxisFit
     /// <returns>Null if the survivors have no spread to fit.</returns>
     public static Axis? Of(Block states, int[] survivors, double[] direction, bool bends)
     {
-        var along = Array.ConvertAll(survivors, index => LimitStateProbe.Dot(states.State(index), direction));
+        var along = Array.ConvertAll(survivors, index => Geometry.Dot(states.State(index), direction));
         if (!bends || direction.Length == 1)
         {
             return Laplace(direction, along);
@@ -35,13 +36,11 @@ internal static class AxisFit
 
         double[] across =
         [
-            .. survivors.Select(
-                (index, rank) => LimitStateProbe.Dot(states.State(index), states.State(index)) - (along[rank] * along[rank])
-            ),
+            .. survivors.Select((index, rank) => Geometry.Dot(states.State(index), states.State(index)) - (along[rank] * along[rank])),
         ];
         var mean = across.Average();
         var offsets = Array.ConvertAll(across, each => each - mean);
-        var bend = LimitStateProbe.Dot(offsets, along) / LimitStateProbe.Dot(offsets, offsets);
+        var bend = Geometry.Dot(offsets, along) / Geometry.Dot(offsets, offsets);
         return
             mean > LeastAcross
             && double.IsFinite(bend)

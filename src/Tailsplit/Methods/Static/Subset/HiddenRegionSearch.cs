@@ -1,9 +1,5 @@
-using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
-using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
-using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Methods.Static.Subset;
 
@@ -86,14 +82,21 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     private readonly double logTotal = LogSums.Shares([.. sequences.Select(sequence => sequence.LogProbability)]).LogTotal;
     private readonly List<HiddenRegion> regions = [];
 
-    private static Cell Anywhere { get; } = new(-1, -1, []);
-
     private double Radius => double.IsFinite(logTotal) ? Math.Min(NormalScores.WithTail(logTotal - Matters), Furthest) : Furthest;
 
-    public (HiddenRegion[] HiddenRegions, bool More) Run()
+    /// <summary>Whether the climbs would seldom reach one of the regions that widened draws have found.</summary>
+    public bool MissesAny(FailureRegion[] found) => RaysTo(found).Any(ray => IsHidden(ray.Direction, ray.Distance)) || Shells(found).Any();
+
+    /// <param name="found">Regions that widened draws have found. No sparse ray meets one that needs many inputs to move together.</param>
+    public (HiddenRegion[] HiddenRegions, bool More) Run(FailureRegion[] found)
     {
-        var hidden = Cast().Where(ray => IsHidden(ray.Direction, ray.Distance)).OrderBy(ray => ray.Distance).ToArray();
+        var hidden = Cast()
+            .Concat(RaysTo(found))
+            .Where(ray => IsHidden(ray.Direction, ray.Distance))
+            .OrderBy(ray => ray.Distance)
+            .ToArray();
         var approaches = 0;
+        regions.AddRange(Shells(found).Take(MostRegions / 2));
         AddAxisUnion([.. hidden.Where(ray => ray.Direction.Count(part => part != 0) == 1)]);
         foreach (var (direction, distance) in hidden)
         {
@@ -155,14 +158,16 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
     /// <summary>Whether a point lies in a region, or is too far out to matter beside one.</summary>
     private bool IsCovered(double[] direction, double distance) =>
         regions.Exists(region =>
-            NormalScores.LogTail(distance) < NormalScores.LogTail(region.Depth) - Room - Matters
-            || (
-                region.AxisDepths is { } axisDepths
-                    ? direction
-                        .Index()
-                        .Any(part => distance * Math.Abs(part.Item) >= axisDepths[(2 * part.Index) + (part.Item > 0 ? 0 : 1)])
-                    : distance * LimitStateProbe.Dot(direction, region.Direction) >= region.Depth
-            )
+            region.IsShell
+                ? distance * Math.Sqrt(direction.Zip(region.Direction, (part, within) => part * part * within).Sum()) >= region.Depth
+                : NormalScores.LogTail(distance) < NormalScores.LogTail(region.Depth) - Room - Matters
+                    || (
+                        region.AxisDepths is { } axisDepths
+                            ? direction
+                                .Index()
+                                .Any(part => distance * Math.Abs(part.Item) >= axisDepths[(2 * part.Index) + (part.Item > 0 ? 0 : 1)])
+                            : distance * Geometry.Dot(direction, region.Direction) >= region.Depth
+                    )
         );
 
     /// <summary>The rays that meet the event, with how far out they first do.</summary>
@@ -187,41 +192,70 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
 
         // Half of the random rays stop short, for the sake of regions that do not reach outwards.
         double Length(int ray) => ray < axes || ray % 2 == 0 ? Radius : Radius * Math.Sqrt(key.Uniform(ray));
-        var ends = probe.Read(Anywhere, axes + random, (ray, point) =>
+        var ends = probe.Read(Cell.Anywhere, axes + random, (ray, point) =>
         {
             var direction = Direction(ray);
-            Place(point, direction, Length(ray) / Math.Sqrt(LimitStateProbe.Dot(direction, direction)));
+            Place(point, direction, Length(ray) / Math.Sqrt(Geometry.Dot(direction, direction)));
         });
 
         var hits = Enumerable.Range(0, ends.Length).Where(ray => ends[ray].InTarget).ToArray();
         var followed =
             hits.Count(ray => ray < axes) + Math.Clamp(FollowedNumbers / width, FewestRays, FollowedPerWidth * Math.Min(width, FullWidth));
         return hits.Take(Math.Min(followed, RayNumbers / width))
-            .Select(ray =>
-                LimitStateProbe.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN)
-            )
+            .Select(ray => Geometry.Unit(Direction(ray)) is { } direction ? (direction, Entry(direction, Length(ray))) : ([], double.NaN))
             .Where(ray => ray.Item2 > 0);
+    }
+
+    private IEnumerable<(double[] Direction, double Distance)> RaysTo(FailureRegion[] found) =>
+        found
+            .Where(region => region.Wrapped is [] && region.Distance < Radius)
+            .Select(region => (Geometry.Unit(region.Point)!, region.Distance));
+
+    /// <summary>
+    /// A region that wraps round the origin holds far more than the half-space beyond its nearest point, and needs a shell.
+    /// </summary>
+    private IEnumerable<HiddenRegion> Shells(FailureRegion[] found)
+    {
+        foreach (var region in found.Where(region => region.Wrapped is not []))
+        {
+            var (count, part) = (
+                region.Wrapped.Length,
+                Math.Sqrt(region.Wrapped.Sum(source => region.Point[source] * region.Point[source])) / region.Distance
+            );
+            double LogTail(double distance) => NormalScores.LogBeyond(part * distance, count);
+            if (LogTail(region.Distance) > logTotal - Matters && IsHidden(Geometry.Unit(region.Point)!, region.Distance, LogTail))
+            {
+                var depth = NormalScores.RadiusWith(Math.Min(LogTail(region.Distance) + Room, -1), count);
+                yield return new HiddenRegion(
+                    [.. region.Point.Select((_, source) => region.Wrapped.Contains(source) ? 1.0 : 0)],
+                    depth,
+                    IsShell: true
+                );
+            }
+        }
     }
 
     private Reading[] Walk(Cell cell, double[] direction, double distance) =>
         probe.Read(cell, Marks, (mark, point) => Place(point, direction, distance * (mark + 1) / Marks));
 
     private double Entry(double[] direction, double distance) =>
-        distance * (Array.FindIndex(Walk(Anywhere, direction, distance), reading => reading.InTarget) + 1) / Marks;
+        distance * (Array.FindIndex(Walk(Cell.Anywhere, direction, distance), reading => reading.InTarget) + 1) / Marks;
 
-    private bool IsHidden(double[] direction, double distance)
+    private bool IsHidden(double[] direction, double distance) => IsHidden(direction, distance, NormalScores.LogTail);
+
+    private bool IsHidden(double[] direction, double distance, Func<double, double> logTail)
     {
-        var branch = probe.Read(Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
+        var branch = probe.Read(Cell.Anywhere, 1, (_, point) => Place(point, direction, distance))[0].Branch;
         var (sequence, share) = (
             Array.Find(sequences, sequence => sequence.Branch == branch) ?? sequences[0],
-            NormalScores.LogTail(distance) - logTotal
+            logTail(distance) - logTotal
         );
         return (share > Bottleneck && double.IsNegativeInfinity(sequence.LogProbability))
-            || Narrowest(sequence, direction, distance) < Math.Min(0, share) - Bottleneck;
+            || Narrowest(sequence, direction, distance, logTail) < Math.Min(0, share) - Bottleneck;
     }
 
     /// <summary>The logarithm of the smallest part of the population that lies this way at any level.</summary>
-    private double Narrowest(SubsetSequence sequence, double[] direction, double distance)
+    private double Narrowest(SubsetSequence sequence, double[] direction, double distance, Func<double, double> logTail)
     {
         var walk = Walk(new Cell(sequence.Branch, -1, []), direction, distance);
         var (mark, least) = (Marks - 1, 0.0);
@@ -233,7 +267,7 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
                 mark--;
             }
 
-            least = Math.Min(least, NormalScores.LogTail(distance * mark / Marks) - level.LogProbability);
+            least = Math.Min(least, logTail(distance * mark / Marks) - level.LogProbability);
         }
 
         return least;
@@ -254,12 +288,13 @@ internal sealed class HiddenRegionSearch(LimitStateProbe probe, SubsetSequence[]
                     var (turned, own) = (from.ToArray(), key.Child(attempt));
                     turned[held[own.Below(held.Length, 0)]] += 2 * turn * NormalScores.Draw(own, 1);
                     turned[own.Below(width, 2)] += attempt % 2 * 2 * turn * NormalScores.Draw(own, 3);
-                    return LimitStateProbe.Unit(turned) ?? from;
+                    return Geometry.Unit(turned) ?? from;
                 })
                 .ToArray();
             var nearer = distance * (1 - (gain / 2));
-            var found = Array.FindIndex(probe.Read(Anywhere, Marks, (attempt, point) => Place(point, tries[attempt], nearer)), reading =>
-                reading.InTarget
+            var found = Array.FindIndex(
+                probe.Read(Cell.Anywhere, Marks, (attempt, point) => Place(point, tries[attempt], nearer)),
+                reading => reading.InTarget
             );
             (direction, distance, gain) =
                 found < 0 ? (direction, distance, gain * GainAfterMiss) : (tries[found], nearer, Math.Min(MostGain, gain * GainAfterHit));

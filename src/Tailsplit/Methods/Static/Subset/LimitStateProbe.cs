@@ -17,26 +17,6 @@ internal sealed class LimitStateProbe(ILimitState model, StreamKey key, Cancella
 
     public double HighestMeasure { get; private set; } = double.NegativeInfinity;
 
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        var sum = 0.0;
-        for (var index = 0; index < left.Length; index++)
-        {
-            sum += left[index] * right[index];
-        }
-
-        return sum;
-    }
-
-    /// <summary>Null if the vector has no direction.</summary>
-    public static double[]? Unit(double[] vector) =>
-        vector.Max(Math.Abs) is var largest
-        && double.IsNormal(largest)
-        && Array.ConvertAll(vector, each => each / largest) is var scaled
-        && Math.Sqrt(Dot(scaled, scaled)) is > 0 and var length
-            ? Array.ConvertAll(scaled, each => each / length)
-            : null;
-
     public StreamKey NextKey() => key.Child(calls++);
 
     /// <summary>

@@ -1,6 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
-using Tailsplit.Specification;
+using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
 
@@ -65,6 +65,10 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
     /// <summary>In spreads: small enough to be local, and well above rounding.</summary>
     private const double DifferenceStep = 1e-3;
 
+    /// <summary>Without trials: the step at the first level, and how strongly its logarithm follows the acceptance.</summary>
+    private const double FirstStep = 0.7;
+    private const double StepGain = 2;
+
     private readonly double[] spreads = [.. Enumerable.Repeat(1.0, probe.Width)];
     private readonly double[] sizes = [FirstPlainSize, 1, 1];
     private Kind winner;
@@ -76,6 +80,14 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
         Gradient,
         Mean,
     }
+
+    /// <summary>A move that costs no trial: the last one, with its step corrected by how often it was accepted.</summary>
+    public static Move After(Move? last, Work work) =>
+        new([
+            last is null
+                ? FirstStep
+                : Math.Min(1, last.Steps[0] * Portable.Exp(StepGain * ((work.Counts![0] / work.Steps) - PlainAcceptance))),
+        ]);
 
     /// <param name="states">A stage's states, of which those with weight are above the level.</param>
     /// <param name="level">The level.</param>
@@ -105,7 +117,7 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
             }
 
             return
-                (kind == Kind.Gradient ? Gradient(states, survivors) : LimitStateProbe.Unit(mean)) is { } direction
+                (kind == Kind.Gradient ? Gradient(states, survivors) : Geometry.Unit(mean)) is { } direction
                 && AxisFit.Of(states, survivors, direction, bends: kind == Kind.Mean) is { } axis
                 && Try(new Move([0], axis)).Acceptance is > LeastAxialAcceptance and var alone
                 ? Fit(kind, size => new Move([size], axis), AxialAcceptance * alone, 1, Try)
@@ -202,12 +214,10 @@ internal sealed class MoveTuner(LimitStateProbe probe, Cell cell)
         var sum = new double[width];
         foreach (var near in readings.Chunk(width + 1))
         {
-            var direction = LimitStateProbe.Unit([
-                .. spreads.Select((spread, source) => (near[source].Score - near[width].Score) / spread),
-            ]);
+            var direction = Geometry.Unit([.. spreads.Select((spread, source) => (near[source].Score - near[width].Score) / spread)]);
             sum = ShardReport.Add(sum, direction)!;
         }
 
-        return LimitStateProbe.Unit(sum);
+        return Geometry.Unit(sum);
     }
 }

@@ -1,7 +1,10 @@
 using Tailsplit.Engine;
+using Tailsplit.Engine.Static;
 using Tailsplit.Estimation;
+using Tailsplit.Methods.Static.Regions;
 using Tailsplit.Methods.Tuning;
 using Tailsplit.Numerics;
+using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Static.Subset;
 
@@ -26,10 +29,26 @@ internal static class SubsetPilot
     /// <summary>Populations come in multiples of this, so that their chains fill whole vectors.</summary>
     private const int Granule = 256;
 
+    /// <summary>
+    /// With ideal levels a rough trial has the inverse of the first as its variance. Above the second it cannot measure it.
+    /// </summary>
+    private const int RoughPerVariance = 100;
+    private const double RoughestVariance = 0.15;
+
     /// <summary>One very hard stage must not make the first trial huge.</summary>
     private const int MostLogDrop = 6;
 
-    public static async Task<Design> DesignAsync(PilotContext pilot)
+    /// <summary>
+    /// A survey and a few small replicates take about this many evaluations, and so many where a program has no rays or tuning.
+    /// </summary>
+    private const double LeastFormulaSteps = 200_000;
+    private const double LeastProgramSteps = 10_000;
+
+    public static double LeastSteps(ProblemSpec problem) => problem.Model is null ? LeastFormulaSteps : LeastProgramSteps;
+
+    /// <param name="pilot">The pilot.</param>
+    /// <param name="isRough">Whether one trial must do, since the plan only guides another method. There is none if that collapses.</param>
+    public static async Task<Design> DesignAsync(PilotContext pilot, bool isRough = false)
     {
         var (problem, settings) = (pilot.Problem, pilot.Settings);
         (pilot.Scoring, pilot.Findings.Axis) = (
@@ -39,8 +58,8 @@ internal static class SubsetPilot
         var survival = settings.Survival ?? DefaultSurvival;
         var wanted = Math.Max(ScoutParticles, FewestOnEachSide / Math.Min(survival, 1 - survival));
         var fitting = Math.Max(PopulationSizer.SmallestTrial, AdaptiveSubset.MostNumbers / Math.Max(1, problem.Sources));
-        var scouts = (int)Math.Min(wanted, fitting);
-        var survey = Survey.Of(await pilot.RunAsync(new SubsetScout(survival, settings.Levels?.ToArray()) { Particles = scouts }));
+        var (scouts, effort) = (pilot.Budget.Trial((int)Math.Min(wanted, fitting)), SearchEffort.For(pilot.Budget, problem.Sources));
+        var survey = Survey.Of(await pilot.RunAsync(new SubsetScout(survival, settings.Levels?.ToArray(), effort) { Particles = scouts }));
         var first = survey.Sequences[0];
         pilot.Findings.Observed = PilotFindings.Points(first.Levels.Select(level => (level.Level, level.LogProbability)));
         if (double.IsNegativeInfinity(first.LogProbability))
@@ -74,11 +93,25 @@ internal static class SubsetPilot
 
         var grid = CurveGrids.UpTo(problem, beyond: CurveGrids.JustBeyond);
         SubsetPlan Plan(int particles) =>
-            new(survey.Sequences, survey.HiddenRegions, pilot.Resampling) { Particles = particles, Grid = grid };
+            new(survey.Sequences, survey.HiddenRegions, pilot.Resampling)
+            {
+                Particles = particles,
+                Grid = grid,
+                Study = new EventStudy { Regions = survey.Regions },
+            };
         double[] logs = [0, .. first.Levels.Select(level => level.LogProbability), first.LogProbability];
         var ideal = logs.Zip(logs.Skip(1), (from, to) => Portable.Exp(Math.Min(from - to, MostLogDrop)) - 1).Sum();
+        if (isRough)
+        {
+            var size = (int)Math.Min(Math.Max(ScoutParticles, RoughPerVariance * ideal), pilot.Budget.MostParticles);
+            var trial = await pilot.RunAsync(Plan(size) with { ExpectedSteps = size * logs.Length });
+            return trial.Founders > 0 && trial.GenealogyVariance < RoughestVariance
+                ? PopulationSizer.Conclude(pilot, Plan(size), size * trial.GenealogyVariance, (double)trial.Steps / size)
+                : pilot.GiveUp("subset", "A trial's families collapsed.");
+        }
+
         var design = await PopulationSizer.SizeAsync(pilot, Plan, ideal, logs.Length - 1);
-        if (settings.Particles is not null)
+        if (design.Plan is null || settings.Particles is not null || effort.IsFrugal)
         {
             return design;
         }
@@ -95,6 +128,9 @@ internal static class SubsetPilot
                 ExpectedSteps = sized.ExpectedSteps * particles / sized.Particles,
             },
             (int)Math.Max(Tally.FewestReplicates, all / particles)
-        );
+        ) with
+        {
+            Variance = design.Variance,
+        };
     }
 }

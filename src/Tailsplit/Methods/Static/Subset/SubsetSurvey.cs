@@ -1,5 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
+using Tailsplit.Methods.Static.Regions;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;
@@ -11,19 +12,15 @@ namespace Tailsplit.Methods.Static.Subset;
 /// <param name="HighestMeasure">The highest that any particle reached.</param>
 internal sealed record Survey(SubsetSequence[] Sequences, HiddenRegion[] HiddenRegions, bool MoreHiddenRegions, double HighestMeasure)
 {
+    /// <summary>What the search for design points found.</summary>
+    public FailureRegion[] Regions { get; init; } = [];
+
     public static Survey Of(Outcome trial) => SurveyCodec.FromBytes(trial.Blocks[0]);
-}
 
-/// <summary>The trial that runs a survey. It is many short stages, so it stays on one shard.</summary>
-internal sealed record SubsetScout(double Survival, double[]? Levels) : Plan
-{
-    public override string Method => "subset";
-
-    public override async Task<Outcome> RunAsync(Population population)
+    /// <summary>Runs a command that reports a survey, as a whole trial.</summary>
+    public static async Task<Outcome> RunAsync(Population population, ShardCommand command)
     {
-        var report = await population.RunAloneAsync(
-            new SubsetSurvey(Particles / MarkovMove.Length, Survival, Levels, population.NextKey())
-        );
+        var report = await population.RunAloneAsync(command);
         return new Outcome
         {
             LogEstimate = double.NegativeInfinity,
@@ -33,8 +30,17 @@ internal sealed record SubsetScout(double Survival, double[]? Levels) : Plan
     }
 }
 
+/// <summary>The trial that runs a survey. It is many short stages, so it stays on one shard.</summary>
+internal sealed record SubsetScout(double Survival, double[]? Levels, SearchEffort Effort) : Plan
+{
+    public override string Method => "subset";
+
+    public override Task<Outcome> RunAsync(Population population) =>
+        Survey.RunAsync(population, new SubsetSurvey(Particles / MarkovMove.Length, Survival, Levels, Effort, population.NextKey()));
+}
+
 /// <summary>Climbs every branch of the target, looks for parts of the event that the climbs missed, and climbs those too.</summary>
-internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Levels, StreamKey Key) : ShardCommand
+internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Levels, SearchEffort Effort, StreamKey Key) : ShardCommand
 {
     /// <summary>A climb stops this far below the logarithm of the whole probability: what lies above can no longer matter.</summary>
     private const double Negligible = 9;
@@ -44,7 +50,12 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
         var probe = new LimitStateProbe((ILimitState)model, Key, cancellation);
         var runs = Enumerable.Range(0, probe.Model.BranchCount).Select(branch => NewRun(probe, new Cell(branch, -1, []))).ToList();
         ClimbAll(runs);
-        var (regions, more) = Levels is null ? new HiddenRegionSearch(probe, [.. runs.Select(run => run.ToSequence())]).Run() : ([], false);
+        var wide = new LimitStateProbe(probe.Model, Key.Child(-1), cancellation);
+        var (found, search) = (
+            new RegionSearch(wide, Effort).Run(),
+            new HiddenRegionSearch(probe, [.. runs.Select(run => run.ToSequence())])
+        );
+        var (regions, more) = Levels is null && !Effort.IsFrugal ? search.Run(found) : ([], search.MissesAny(found));
         if (regions.Length > 0)
         {
             runs =
@@ -65,7 +76,7 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
                 }
             );
         var survey = new Survey([.. sequences.OrderByDescending(sequence => sequence.LogProbability)], regions, more, probe.HighestMeasure);
-        return new ShardReport { Steps = probe.Steps, Blocks = [survey.ToBytes()] };
+        return new ShardReport { Steps = probe.Steps + wide.Steps, Blocks = [(survey with { Regions = found }).ToBytes()] };
     }
 
     private static double Total(List<AdaptiveSubset> runs) => LogSums.Shares([.. runs.Select(run => run.LogEstimate)]).LogTotal;
@@ -84,5 +95,5 @@ internal sealed record SubsetSurvey(int Chains, double Survival, double[]? Level
         runs.ForEach(run => run.Dispose());
     }
 
-    private AdaptiveSubset NewRun(LimitStateProbe probe, Cell cell) => new(probe, cell, Chains, Survival, Levels);
+    private AdaptiveSubset NewRun(LimitStateProbe probe, Cell cell) => new(probe, cell, Chains, Survival, Levels, Effort.IsFrugal);
 }

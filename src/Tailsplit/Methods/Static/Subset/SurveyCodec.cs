@@ -1,8 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
-using Tailsplit.Models.Formula;
 
 namespace Tailsplit.Methods.Static.Subset;
 
@@ -13,9 +11,17 @@ internal static partial class SurveyCodec
         JsonSerializer.SerializeToUtf8Bytes(
             new SurveyRecord(
                 [.. survey.Sequences.Select(SequenceRecord.Of)],
-                [.. survey.HiddenRegions.Select(region => new RegionRecord(region.Direction, region.Depth, region.AxisDepths))],
+                [
+                    .. survey.HiddenRegions.Select(region => new RegionRecord(
+                        region.Direction,
+                        region.Depth,
+                        region.AxisDepths,
+                        region.IsShell
+                    )),
+                ],
                 survey.MoreHiddenRegions,
-                survey.HighestMeasure
+                survey.HighestMeasure,
+                [.. survey.Regions.Select(FailureRegionRecord.Of)]
             ),
             Json.Default.SurveyRecord
         );
@@ -25,13 +31,22 @@ internal static partial class SurveyCodec
         var stored = JsonSerializer.Deserialize(bytes, Json.Default.SurveyRecord)!;
         return new Survey(
             [.. stored.Ascents.Select(sequence => sequence.Load())],
-            [.. stored.Pockets.Select(region => new HiddenRegion(region.Direction, region.Depth, region.Teeth))],
+            [.. stored.Pockets.Select(region => new HiddenRegion(region.Direction, region.Depth, region.Teeth, region.IsShell))],
             stored.MorePockets,
             stored.HighestMeasure
-        );
+        )
+        {
+            Regions = [.. (stored.Regions ?? []).Select(region => region.Load())],
+        };
     }
 
-    private sealed record SurveyRecord(SequenceRecord[] Ascents, RegionRecord[] Pockets, bool MorePockets, double HighestMeasure);
+    private sealed record SurveyRecord(
+        SequenceRecord[] Ascents,
+        RegionRecord[] Pockets,
+        bool MorePockets,
+        double HighestMeasure,
+        FailureRegionRecord[]? Regions = null
+    );
 
     [JsonSourceGenerationOptions(
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
@@ -72,4 +87,17 @@ internal sealed record MoveRecord(double[] Steps, AxisRecord? Axis)
 
 internal sealed record AxisRecord(double[] Direction, double Mode, double Below, double Above, double Bend, double Spread);
 
-internal sealed record RegionRecord(double[] Direction, double Depth, double[]? Teeth);
+internal sealed record FailureRegionRecord(double[] Point, bool IsDesignPoint, double[] Values, double[] Scores, int[] Wrapped)
+{
+    public static FailureRegionRecord Of(FailureRegion region) =>
+        new(region.Point, region.IsDesignPoint, region.Values, region.Scores, region.Wrapped);
+
+    public FailureRegion Load() => new(Point, IsDesignPoint, Values, Scores) { Wrapped = Wrapped };
+}
+
+internal sealed record RegionRecord(
+    double[] Direction,
+    double Depth,
+    double[]? Teeth,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsShell = false
+);

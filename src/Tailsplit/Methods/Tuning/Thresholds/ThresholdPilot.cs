@@ -57,8 +57,8 @@ internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task
             var seen = design.Plan is null ? double.NegativeInfinity : await ReadAsync(design.Plan);
             tail.Add(threshold, seen);
 
-            // The curve of qms runs on from its target, and every other method's leads up to it.
-            var side = design.Method == "qms" ? 1 : -1;
+            // The curves of qms and importance run on from the target, and every other method's leads up to it.
+            var side = design.Method is "qms" or "importance" ? 1 : -1;
             var distance = side * (seen - wanted);
             var isNear = design.Plan is not null && distance is >= Nearest and <= Furthest;
 
@@ -80,7 +80,7 @@ internal sealed class ThresholdPilot(PilotContext pilot, Func<PilotContext, Task
         var last = fallback ?? design;
         return last with
         {
-            Plan = fallback is null ? null : last.Plan! with { Grid = FineGrid(last.Plan!, last.Method == "qms" ? 1 : -1) },
+            Plan = fallback is null ? null : last.Plan! with { Grid = FineGrid(last.Plan!, last.Method is "qms" or "importance" ? 1 : -1) },
             Pilot = last.Pilot with { ModelSteps = steps },
             Message = fallback is null ? Failure() : null,
         };
