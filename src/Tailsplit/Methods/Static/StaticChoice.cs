@@ -28,6 +28,9 @@ internal sealed class StaticChoice(PilotContext pilot)
     /// <summary>The variance of <c>qms</c> is commonly this many times what ideal stages would give.</summary>
     private const double UsualExcess = 8;
 
+    /// <summary>Fitting and checking a mixture costs about this many times what comparing two ways of splitting does.</summary>
+    private const double MixingCost = 5;
+
     /// <summary>Regions are unlike if one needs this many times as many inputs to move as another.</summary>
     private const double Unlike = 3;
 
@@ -153,7 +156,8 @@ internal sealed class StaticChoice(PilotContext pilot)
             return guide;
         }
 
-        var guided = mayMix ? await IfAffordedAsync(GuidedAsync(guide), null) : null;
+        var guided =
+            mayMix && (isSurelyLong || IsLong(costs.Work(guide) / MixingCost)) ? await IfAffordedAsync(GuidedAsync(guide), null) : null;
         if (
             guided is ({ Plan: not null } design, var trial, null)
             && ClearlyCheaper * costs.OfStep(trial.Plan) * trial.Variance < costs.Work(guide)

@@ -36,19 +36,19 @@ internal static class MixtureFit
     /// <summary>With this mean weight, about what a flat edge allows, no more components are tried.</summary>
     private const double GoodEnough = 2.2;
 
-    private static readonly int[] Counts = [1, 2, 4, 8, 16];
+    /// <summary>The share of the copies that are wider in one source, and how much wider.</summary>
+    private const double JumpShare = 0.4;
+    private const double JumpScale = 2.5;
+
+    private static readonly int[] Counts = [2, 4, 8, 16];
 
     /// <param name="sample">The points to fit.</param>
     /// <param name="heldOut">Other points, by which the number of components is chosen.</param>
     /// <param name="regions">Each is sure to be covered.</param>
-    /// <param name="most">The most components to try, unless there are more regions.</param>
-    public static MixtureComponent[] Best(EventPoints sample, double[][] heldOut, FailureRegion[] regions, int most)
+    public static MixtureComponent[] Best(EventPoints sample, double[][] heldOut, FailureRegion[] regions)
     {
         var (best, lowest) = (Array.Empty<MixtureComponent>(), double.PositiveInfinity);
-        var fits = Counts
-            .Where(count => count == 1 || (count <= most && sample.Independent >= count * (LeastPoints + sample.Points[0].Length)))
-            .Select(count => Fit(sample, count));
-        foreach (var fitted in regions is [] ? fits : fits.Prepend(AlongRegions(sample, regions)))
+        foreach (var fitted in Candidates(sample, regions))
         {
             var mixture = Defended(fitted, regions, sample.LogEstimate);
             var weight = Weights(mixture, heldOut, sample.LogEstimate).Average();
@@ -105,12 +105,55 @@ internal static class MixtureFit
         return densities;
     }
 
+    /// <summary>The simplest first.</summary>
+    private static IEnumerable<MixtureComponent[]> Candidates(EventPoints sample, FailureRegion[] regions)
+    {
+        if (regions is not [])
+        {
+            yield return AlongRegions(sample, regions);
+        }
+
+        var (single, width) = (Fit(sample, 1), sample.Points[0].Length);
+        yield return single;
+        if (width <= Counts[^1])
+        {
+            yield return WithJumps(single[0]);
+        }
+
+        foreach (var count in Counts.Where(count => sample.Independent >= count * (LeastPoints + width)))
+        {
+            yield return Fit(sample, count);
+        }
+    }
+
+    /// <summary>
+    /// The component and, for each source, a copy that is wider in that one alone, as when each has a long tail of its own.
+    /// </summary>
+    private static MixtureComponent[] WithJumps(MixtureComponent part) =>
+        [
+            part with
+            {
+                Share = 1 - JumpShare,
+            },
+            .. part.Scales.Select(
+                (_, wide) =>
+                    part with
+                    {
+                        Share = JumpShare / part.Scales.Length,
+                        Scales = [.. part.Scales.Select((scale, source) => source == wide ? JumpScale * scale : scale)],
+                    }
+            ),
+        ];
+
     private static MixtureComponent[] Defended(MixtureComponent[] fitted, FailureRegion[] regions, double logProbability)
     {
         MixtureComponent[] mixture =
         [
             .. fitted.Select(part => part with { Share = part.Share * (1 - DefensiveShare - WideShare) }),
-            .. fitted.Select(part => MixtureComponent.Round(part.Share * DefensiveShare, part.Mean)),
+            .. fitted.GroupBy(
+                part => part.Mean,
+                (mean, parts) => MixtureComponent.Round(parts.Sum(part => part.Share) * DefensiveShare, mean)
+            ),
             MixtureComponent.Round(WideShare, new double[fitted[0].Mean.Length], WideScale),
         ];
         foreach (var region in regions)

@@ -23,9 +23,6 @@ internal sealed class MixturePilot(PilotContext pilot, FailureRegion[] regions)
     private const int AimedReplicates = 48;
     private const double LargestReplicateVariance = 0.4;
 
-    /// <summary>Fitting a component takes about as long as this many draws, so a short run tries few.</summary>
-    private const double DrawsPerComponent = 2_500;
-
     /// <summary>A replicate of this many draws costs far more than its messages and its record.</summary>
     private const int AmpleDraws = 1 << 15;
 
@@ -44,13 +41,7 @@ internal sealed class MixturePilot(PilotContext pilot, FailureRegion[] regions)
     }
 
     /// <summary>The mixture for one trial's points, with as many components as the other points bear out.</summary>
-    public MixtureComponent[] Fit(EventPoints sample, double[][] heldOut) =>
-        MixtureFit.Best(
-            sample,
-            heldOut,
-            regions,
-            pilot.Budget.StepsAreCalls ? int.MaxValue : (int)(pilot.ParticlesInAll(1, 1) / DrawsPerComponent)
-        );
+    public MixtureComponent[] Fit(EventPoints sample, double[][] heldOut) => MixtureFit.Best(sample, heldOut, regions);
 
     public Design Conclude(MixtureTrial trial, int fewestDraws)
     {
