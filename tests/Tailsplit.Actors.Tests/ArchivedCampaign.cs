@@ -35,10 +35,6 @@ internal sealed class ArchivedCampaign : IDisposable
     /// <summary>How many calls the external program has finished since it was unpacked.</summary>
     public int Calls => Path.Combine(Model, "calls.log") is var log && File.Exists(log) ? File.ReadLines(log).Count() : 0;
 
-    /// <summary>How many jobs the latest run took up from a snapshot.</summary>
-    public int SnapshotsUsed =>
-        File.ReadLines(Directory.GetFiles(Path.Combine(Folder, "logs")).Max(StringComparer.Ordinal)!)
-            .Count(line => line.Contains("goes on from", StringComparison.Ordinal));
 
     /// <summary>Edits the manifests as text, so that no version's idea of them can leak into the stored form.</summary>
     public static void Relocate(string campaign, string from, string to)

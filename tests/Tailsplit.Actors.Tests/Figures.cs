@@ -24,11 +24,9 @@ internal static class Figures
     /// <summary>The same for a result of the first release, but for what has been corrected since.</summary>
 /// <param name="released">Its figures.</param>
 /// <param name="result">Today's.</param>
-/// <param name="checkCalls">The calls with which the run checked its program.</param>
-public static void AreKeptOrCorrected(JsonNode? released, Result result, int checkCalls = 0)
+public static void AreKeptOrCorrected(JsonNode? released, Result result)
 {
     var recorded = released!.DeepClone().AsObject();
-    recorded["model_steps"] = (long)recorded["model_steps"]! + checkCalls;
     if (result.ErrorSource == "binomial")
     {
         // The error bar of a count of hits, and the doubts about it, came from the replicates' spread.
