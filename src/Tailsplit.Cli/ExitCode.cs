@@ -1,5 +1,3 @@
-using Tailsplit.Estimation;
-
 namespace Tailsplit.Cli;
 
 /// <summary>The exit codes, which scripts rely on.</summary>

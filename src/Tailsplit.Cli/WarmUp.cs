@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Reports;
 
 namespace Tailsplit.Cli;

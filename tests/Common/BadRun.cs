@@ -1,6 +1,3 @@
-using Tailsplit.Methods.Tuning.Advising;
-using Tailsplit.Storage;
-
 namespace Tailsplit.Common;
 
 /// <summary>A run that is set up to mislead. It should warn, or give an interval wide enough to be true.</summary>

@@ -1,6 +1,5 @@
 using MathNet.Numerics.Statistics;
 using Tailsplit.Composition;
-using Tailsplit.Formulas;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Common;

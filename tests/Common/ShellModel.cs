@@ -1,6 +1,4 @@
 using System.Globalization;
-using Tailsplit.Engine.Static;
-using Tailsplit.Formulas;
 
 namespace Tailsplit.Common;
 

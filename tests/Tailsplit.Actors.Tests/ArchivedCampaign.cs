@@ -3,7 +3,6 @@ using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Actors.Tests;
 
@@ -34,7 +33,6 @@ internal sealed class ArchivedCampaign : IDisposable
 
     /// <summary>How many calls the external program has finished since it was unpacked.</summary>
     public int Calls => Path.Combine(Model, "calls.log") is var log && File.Exists(log) ? File.ReadLines(log).Count() : 0;
-
 
     /// <summary>Edits the manifests as text, so that no version's idea of them can leak into the stored form.</summary>
     public static void Relocate(string campaign, string from, string to)

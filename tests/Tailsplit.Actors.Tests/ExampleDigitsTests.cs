@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Actors.Tests;
 

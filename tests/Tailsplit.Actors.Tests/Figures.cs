@@ -22,28 +22,31 @@ internal static class Figures
     public static void AreKept(JsonNode? recorded, Result result) => AreKept(recorded, Of(result), "result");
 
     /// <summary>The same for a result of the first release, but for what has been corrected since.</summary>
-/// <param name="released">Its figures.</param>
-/// <param name="result">Today's.</param>
-public static void AreKeptOrCorrected(JsonNode? released, Result result)
-{
-    var recorded = released!.DeepClone().AsObject();
-    if (result.ErrorSource == "binomial")
+    /// <param name="released">Its figures.</param>
+    /// <param name="result">Today's.</param>
+    public static void AreKeptOrCorrected(JsonNode? released, Result result)
     {
-        // The error bar of a count of hits, and the doubts about it, came from the replicates' spread.
-        Array.ForEach(["relative_error", "interval", "error_source", "warnings"], name => recorded.Remove(name));
-        recorded["curve"]!.AsArray().ToList().ForEach(point => point!.AsObject().Remove("interval"));
-    }
-    else if (result.Replicates.Count < Evidence.FewReplicates || result.Status == RunStatus.Stopped)
-    {
-        // A rough estimate flattered the saving, and a short or stopped run kept some of its doubts to itself.
-        Assert.Subset(result.Warnings.Select(warning => warning.Code).Append("").ToHashSet(), ((string)recorded["warnings"]!).Split(' ').ToHashSet());
-        Array.ForEach(["saving", "warnings"], name => recorded.Remove(name));
+        var recorded = released!.DeepClone().AsObject();
+        if (result.ErrorSource == "binomial")
+        {
+            // The error bar of a count of hits, and the doubts about it, came from the replicates' spread.
+            Array.ForEach(["relative_error", "interval", "error_source", "warnings"], name => recorded.Remove(name));
+            recorded["curve"]!.AsArray().ToList().ForEach(point => point!.AsObject().Remove("interval"));
+        }
+        else if (result.Replicates.Count < Evidence.FewReplicates || result.Status == RunStatus.Stopped)
+        {
+            // A rough estimate flattered the saving, and a short or stopped run kept some of its doubts to itself.
+            Assert.Subset(
+                result.Warnings.Select(warning => warning.Code).Append("").ToHashSet(),
+                ((string)recorded["warnings"]!).Split(' ').ToHashSet()
+            );
+            Array.ForEach(["saving", "warnings"], name => recorded.Remove(name));
+        }
+
+        AreKept(recorded, result);
     }
 
-    AreKept(recorded, result);
-}
-
-private static void AreKept(JsonNode? recorded, JsonNode? found, string path)
+    private static void AreKept(JsonNode? recorded, JsonNode? found, string path)
     {
         switch (recorded, found)
         {

@@ -30,7 +30,10 @@ public sealed class ReleasedCampaignTests
         if (!name.EndsWith(".pilot", StringComparison.Ordinal))
         {
             Figures.AreKeptOrCorrected(recorded["opened"], opened);
-            Figures.AreKeptOrCorrected(recorded["resumed"], await ResumeAsync(campaign, new() { Replicates = (int?)recorded["resume_to"] }));
+            Figures.AreKeptOrCorrected(
+                recorded["resumed"],
+                await ResumeAsync(campaign, new() { Replicates = (int?)recorded["resume_to"] })
+            );
 
             // The seed would give the same digits even if the stored calls were thrown away.
             Assert.Equal((int)recorded["calls"]!, campaign.Calls);

@@ -1,5 +1,3 @@
-using Tailsplit.Estimation;
-
 namespace Tailsplit.Reports.Tests;
 
 /// <summary>Results made by hand, shaped like those of each family of methods.</summary>

@@ -2,8 +2,6 @@ using System.Text.RegularExpressions;
 using ArchUnitNET.Domain;
 using ArchUnitNET.Loader;
 using ArchUnitNET.xUnitV3;
-using Tailsplit.Models.Program;
-using Tailsplit.Numerics.Vectors;
 using static ArchUnitNET.Fluent.ArchRuleDefinition;
 
 namespace Tailsplit.Tests;

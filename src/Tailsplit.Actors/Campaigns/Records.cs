@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
-using Tailsplit.Models.Program;
 using Tailsplit.Storage;
 
 namespace Tailsplit.Actors.Campaigns;

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Tailsplit.Engine;
-using Tailsplit.Methods.Tuning.Learning;
 
 namespace Tailsplit.Actors.Workers;
 

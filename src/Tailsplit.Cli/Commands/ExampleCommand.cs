@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Tailsplit.Cli.Output;
 using Tailsplit.Formulas;
-using Tailsplit.Specification;
 using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Cli.Commands;

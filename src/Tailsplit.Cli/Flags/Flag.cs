@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Tailsplit.Formulas;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Cli.Flags;

@@ -26,7 +26,7 @@ internal static class ProgressText
         {
             RunPhase.Pilot => $"pilot{level}{calls}",
             RunPhase.Replicates when progress.ExpectedReplicates == 1 => $"{progress.Method}{level}{calls}",
-RunPhase.Replicates => $"{progress.Method}, {Numbers.Count(progress.Replicates)}{expected} replicates{level}{calls}",
+            RunPhase.Replicates => $"{progress.Method}, {Numbers.Count(progress.Replicates)}{expected} replicates{level}{calls}",
             _ => "stopping, and saving the work in progress",
         };
     }

@@ -1,6 +1,3 @@
-using Tailsplit.Models.Program;
-using Tailsplit.Specification.Toml;
-
 namespace Tailsplit.Cli.Output;
 
 /// <summary>Text laid out for 80 columns. Whatever is put on it is shown as text, and never obeyed by the terminal.</summary>

@@ -1,5 +1,3 @@
-using Tailsplit.Models.Program;
-
 namespace Tailsplit.Cli.Output;
 
 /// <summary>Command lines that can be pasted into a POSIX shell.</summary>

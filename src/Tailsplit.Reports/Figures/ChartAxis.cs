@@ -1,7 +1,5 @@
 using OxyPlot;
 using OxyPlot.Axes;
-using Tailsplit.Formulas;
-using Tailsplit.Numerics;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;

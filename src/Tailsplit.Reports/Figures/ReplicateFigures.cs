@@ -1,5 +1,4 @@
 using OxyPlot;
-using Tailsplit.Engine;
 using Tailsplit.Reports.Text;
 
 namespace Tailsplit.Reports.Figures;

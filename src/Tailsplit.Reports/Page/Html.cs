@@ -1,7 +1,5 @@
-using Tailsplit.Models.Program;
 using Tailsplit.Reports.Figures;
 using Tailsplit.Reports.Text;
-using Tailsplit.Specification.Toml;
 
 namespace Tailsplit.Reports.Page;
 

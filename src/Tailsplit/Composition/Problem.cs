@@ -1,7 +1,6 @@
 using Tailsplit.Composition;
 using Tailsplit.Engine;
 using Tailsplit.Formulas;
-using Tailsplit.Models.Lanes;
 using Tailsplit.Models.Plugin;
 using Tailsplit.Models.Program;
 using Tailsplit.Numerics.Vectors;

@@ -1,5 +1,3 @@
-using Tailsplit.Specification;
-
 namespace Tailsplit.Engine;
 
 /// <summary>Runs a stage, and lists each survivor's books and some numbers of its state.</summary>

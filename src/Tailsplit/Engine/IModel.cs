@@ -1,5 +1,4 @@
 using Tailsplit.Numerics;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Engine;
 

@@ -1,5 +1,4 @@
 using Tailsplit.Engine.Paths;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Engine;
 

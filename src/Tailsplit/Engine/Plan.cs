@@ -1,5 +1,4 @@
 using Tailsplit.Engine.Static;
-using Tailsplit.Numerics;
 
 namespace Tailsplit.Engine;
 

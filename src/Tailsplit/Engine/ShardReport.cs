@@ -1,5 +1,3 @@
-using Tailsplit.Numerics;
-
 namespace Tailsplit.Engine;
 
 /// <summary>What a shard says after a command, or all shards together: counts, maxima and sums, never the population.</summary>

@@ -1,5 +1,3 @@
-using Tailsplit.Numerics.Vectors;
-
 namespace Tailsplit.Engine;
 
 /// <summary>Each time that a path beat its own record: the weight that it then had passes every threshold between the two values.</summary>

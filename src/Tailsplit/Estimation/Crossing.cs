@@ -1,5 +1,4 @@
 using System.Globalization;
-using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Numerics;
 

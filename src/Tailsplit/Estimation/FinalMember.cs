@@ -1,5 +1,3 @@
-using Tailsplit.Specification;
-
 namespace Tailsplit;
 
 /// <summary>A final particle, and the path that led to it.</summary>

@@ -1,6 +1,4 @@
 using System.Text.Json.Serialization;
-using Tailsplit.Engine.Static;
-using Tailsplit.Specification;
 
 namespace Tailsplit;
 

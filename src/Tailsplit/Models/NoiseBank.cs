@@ -1,5 +1,4 @@
 using Tailsplit.Kernels;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 

@@ -1,5 +1,3 @@
-using Tailsplit.Numerics;
-
 namespace Tailsplit;
 
 /// <summary>The <c>[method]</c> table. Whatever is null is chosen by the pilot.</summary>

@@ -23,7 +23,7 @@ internal static partial class ProgramReader
             "history",
             "timeout",
             "retries",
-"cores",
+            "cores",
             "batch",
             "templates"
         );

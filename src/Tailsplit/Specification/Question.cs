@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Tailsplit.Specification;
 
 namespace Tailsplit;
 

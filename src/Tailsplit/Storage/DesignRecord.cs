@@ -1,9 +1,5 @@
 using System.Text.Json.Serialization;
-using Tailsplit.Engine;
-using Tailsplit.Engine.Static;
 using Tailsplit.Estimation;
-using Tailsplit.Methods.Tuning.Advising;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Storage;
 

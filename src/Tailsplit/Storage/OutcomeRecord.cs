@@ -1,7 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Numerics;
-using Tailsplit.Numerics.Vectors;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Storage;
 

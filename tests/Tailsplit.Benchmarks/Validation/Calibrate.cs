@@ -1,6 +1,3 @@
-using Tailsplit.Estimation;
-using Tailsplit.Models.Program;
-
 namespace Tailsplit.Benchmarks;
 
 /// <summary>Bias and interval coverage over hundreds of seeds, on problems with exact answers.</summary>

@@ -1,7 +1,4 @@
 using System.Text.RegularExpressions;
-using Tailsplit.Models.Program;
-using Tailsplit.Numerics.Vectors;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Benchmarks;
 

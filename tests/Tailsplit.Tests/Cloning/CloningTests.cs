@@ -1,6 +1,5 @@
 using MathNet.Numerics.Distributions;
 using Tailsplit.Composition;
-using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Cloning;
 

@@ -2,7 +2,6 @@ using CsCheck;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Tailsplit.Estimation;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Estimators;

@@ -1,6 +1,4 @@
 using Tailsplit.Composition;
-using Tailsplit.Models.Program;
-using Tailsplit.Storage;
 
 namespace Tailsplit.Tests.Estimators;
 

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using Tailsplit.Engine;
 
 namespace Tailsplit.Tests.Estimators;
 

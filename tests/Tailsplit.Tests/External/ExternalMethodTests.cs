@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using Tailsplit.Formulas;
 using Tailsplit.Models.Program;
 
 namespace Tailsplit.Tests.External;

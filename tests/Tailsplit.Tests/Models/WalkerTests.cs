@@ -1,6 +1,5 @@
 using Tailsplit.Composition;
 using Tailsplit.Engine;
-using Tailsplit.Estimation;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Tests.Models;

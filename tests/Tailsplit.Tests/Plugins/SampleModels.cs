@@ -1,5 +1,3 @@
-using Tailsplit.Engine;
-
 namespace Tailsplit.Tests.Plugins;
 
 /// <summary>x becomes x / 2 + a standard normal draw, so its steady state is normal with variance 4 / 3.</summary>

@@ -1,5 +1,3 @@
-using Tailsplit.Numerics;
-
 namespace Tailsplit.Tests.Reading;
 
 /// <summary>Each case replaces one line of a good file, and the message must point at that line and give the cause.</summary>

@@ -1,6 +1,5 @@
 using Tailsplit.Engine;
 using Tailsplit.Numerics;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Ensemble;
 

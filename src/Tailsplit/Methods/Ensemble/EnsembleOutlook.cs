@@ -1,5 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Methods.Tuning.Advising;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Ensemble;

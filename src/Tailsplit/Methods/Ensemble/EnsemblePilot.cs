@@ -1,7 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Ensemble;

@@ -1,5 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Estimation;
 
 namespace Tailsplit.Methods.Ensemble;
 

@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Ensemble;

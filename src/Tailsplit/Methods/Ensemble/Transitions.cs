@@ -1,6 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Estimation;
-using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Ensemble;

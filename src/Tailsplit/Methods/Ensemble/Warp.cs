@@ -1,6 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Estimation;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Ensemble;

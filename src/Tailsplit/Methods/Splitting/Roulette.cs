@@ -1,7 +1,6 @@
 using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.FixedLevels;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Splitting;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Tailsplit.Engine;
 using Tailsplit.Estimation;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;

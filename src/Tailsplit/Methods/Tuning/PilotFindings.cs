@@ -1,6 +1,3 @@
-using Tailsplit.Engine.Static;
-using Tailsplit.Models.Program;
-
 namespace Tailsplit.Methods.Tuning;
 
 /// <summary>What a pilot has seen that the result should show.</summary>

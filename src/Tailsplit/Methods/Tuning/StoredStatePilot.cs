@@ -4,7 +4,6 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Methods.Splitting.Adaptive;
 using Tailsplit.Methods.Splitting.Recurrent;
-using Tailsplit.Methods.Tuning.Advising;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning;

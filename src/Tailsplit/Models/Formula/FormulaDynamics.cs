@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Models.Lanes;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 

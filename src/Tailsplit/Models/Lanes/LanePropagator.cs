@@ -3,7 +3,6 @@ using Tailsplit.Engine;
 using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Tailsplit.Engine;
 using Tailsplit.Engine.Paths;
-using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Kernels;
 using Tailsplit.Numerics.Vectors;

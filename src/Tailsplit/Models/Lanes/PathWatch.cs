@@ -1,7 +1,5 @@
 using Tailsplit.Engine.Paths;
 using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
-using Tailsplit.Numerics;
 using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
@@ -12,7 +10,6 @@ namespace Tailsplit.Models.Lanes;
 /// </summary>
 internal sealed class PathWatch(PathLanes lanes, (Term Term, bool OfWindow) score)
 {
-
     private readonly ProblemSpec problem = lanes.Problem;
     private readonly bool cycles = lanes.Problem.Event.HasCycles;
 

@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Models.Plugin;
 
 namespace Tailsplit;

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Tailsplit.Formulas;
-using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models.Plugin;
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Tailsplit.Engine.Static;
 using Tailsplit.Formulas;
 using Tailsplit.Models.Lanes;
 using Tailsplit.Numerics;

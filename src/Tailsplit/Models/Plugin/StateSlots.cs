@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using MessagePack;
 using MessagePack.Resolvers;
-using Tailsplit.Engine;
 
 namespace Tailsplit.Models.Plugin;
 

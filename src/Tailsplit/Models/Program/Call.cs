@@ -1,10 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
-using Tailsplit.Engine;
-using Tailsplit.Engine.Static;
 using Tailsplit.Numerics;
-using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Models.Program;
 

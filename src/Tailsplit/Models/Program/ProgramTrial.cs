@@ -1,7 +1,4 @@
-using System.Security.Cryptography;
-using Tailsplit.Engine;
 using Tailsplit.Numerics;
-using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;

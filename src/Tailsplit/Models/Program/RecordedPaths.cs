@@ -1,5 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Numerics.Vectors;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Models.Program;

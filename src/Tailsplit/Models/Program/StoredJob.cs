@@ -1,5 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Engine.Paths;
 
 namespace Tailsplit.Models.Program;
 

@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.Adaptive;

@@ -1,7 +1,5 @@
 using MathNet.Numerics.Interpolation;
 using Tailsplit.Engine;
-using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.FixedLevels;

@@ -3,7 +3,6 @@ using Tailsplit.Engine;
 using Tailsplit.Estimation;
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;

@@ -1,7 +1,5 @@
 using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.Adaptive;
-using Tailsplit.Methods.Static.Subset;
-using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Splitting.Recurrent;
 

@@ -1,6 +1,5 @@
 using Tailsplit.Engine;
 using Tailsplit.Engine.Static;
-using Tailsplit.Models.Formula;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Static.Subset;

@@ -1,9 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Tailsplit.Engine;
-using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.FixedLevels;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

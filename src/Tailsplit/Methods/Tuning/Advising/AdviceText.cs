@@ -1,6 +1,5 @@
 using Tailsplit.Formulas;
 using Tailsplit.Methods.Tuning.Learning;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

@@ -1,6 +1,4 @@
-using Tailsplit.Engine;
 using Tailsplit.Methods.Splitting.FixedLevels;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Advising;

@@ -1,5 +1,3 @@
-using Tailsplit.Engine;
-
 namespace Tailsplit.Methods.Tuning.Advising;
 
 /// <summary>Says which levels earn their cost (Lagnoux and Lezaud, section 5), from measured costs and shapes.</summary>

@@ -1,6 +1,4 @@
 using Tailsplit.Engine;
-using Tailsplit.Models.Program;
-using Tailsplit.Numerics.Vectors;
 
 namespace Tailsplit.Methods.Tuning.Advising;
 

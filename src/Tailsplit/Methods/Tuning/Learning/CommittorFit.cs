@@ -1,4 +1,3 @@
-using Tailsplit.Engine;
 using Tailsplit.Methods.Tuning.Advising;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -1,9 +1,7 @@
 using System.Numerics;
 using Tailsplit.Engine;
-using Tailsplit.Formulas;
 using Tailsplit.Methods.Splitting.Recurrent;
 using Tailsplit.Methods.Tuning.Advising;
-using Tailsplit.Models.Program;
 
 namespace Tailsplit.Methods.Tuning.Learning;
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Tailsplit.Formulas;
-using Tailsplit.Models.Program;
 using Tailsplit.Specification;
 
 namespace Tailsplit.Methods.Tuning.Learning;

@@ -1,6 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using Tailsplit.Estimation;
-using Tailsplit.Models.Program;
 using Tailsplit.Numerics;
 
 namespace Tailsplit.Methods.Tuning.Learning;
