@@ -259,10 +259,10 @@ public sealed class CampaignTests : IDisposable
     public async Task ANewerFormatIsRefused()
     {
         await RunAsync(Samples.Short);
-        File.WriteAllText(Layout.Origin, """{ "format": 2 }""");
+        File.WriteAllText(Layout.Origin, $$"""{ "format": {{Manifest.Format + 1}} }""");
 
-        await AssertRefusedAsync("format 2", () => ResumeAsync());
-        await AssertRefusedAsync("format 2", () => Task.FromResult(Simulation.Status(Folder)));
+        await AssertRefusedAsync($"format {Manifest.Format + 1}", () => ResumeAsync());
+        await AssertRefusedAsync($"format {Manifest.Format + 1}", () => Task.FromResult(Simulation.Status(Folder)));
     }
 
     [Fact]
@@ -270,7 +270,7 @@ public sealed class CampaignTests : IDisposable
     {
         await RunAsync(Samples.Short);
 
-        await AssertRefusedAsync("only relative_error or replicates", () => ResumeAsync(new() { Particles = 9 }));
+        await AssertRefusedAsync("only relative_error, replicates or budget", () => ResumeAsync(new() { Particles = 9 }));
     }
 
     [Fact]

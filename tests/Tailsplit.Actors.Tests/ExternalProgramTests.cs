@@ -56,7 +56,8 @@ public sealed class ExternalProgramTests : IDisposable
         var resumed = await Simulation.ResumeAsync(Campaign, new RunOptions { Threads = 2 }, null, Token);
         Assert.Equal(MethodCase.Digits(calm), MethodCase.Digits(resumed));
         Assert.NotEmpty(Directory.GetFiles(model.Folder, "crashed-*"));
-        Assert.Equal(calls.Order(), model.Calls.Distinct().Order());
+        // The check of the program makes one call twice, to see whether it repeats.
+        Assert.Equal(calls.Distinct().Order(), model.Calls.Distinct().Order());
         Assert.InRange(model.Calls.Length - calls.Length, 0, 2);
     }
 

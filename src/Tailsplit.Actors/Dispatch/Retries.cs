@@ -21,6 +21,9 @@ internal sealed class Retries(Roster roster, ILogger log, Action<JobResult> cond
     private readonly Dictionary<WorkName, List<(RosterEntry[] Team, Fault Fault)>> open = [];
     private readonly HashSet<JobName> condemned = [];
 
+    /// <summary>The work on which each worker was last asked for a second opinion.</summary>
+    private readonly Dictionary<RosterEntry, WorkName> recalled = [];
+
     /// <summary>False where a failure cannot be a node's: without a cluster, or with formulas, which every node computes alike.</summary>
     public required bool IsOn { get; set; }
 
@@ -34,6 +37,13 @@ internal sealed class Retries(Roster roster, ILogger log, Action<JobResult> cond
 
         open.TryAdd(work, []);
         open[work].Add((node.Team, fault));
+
+        // A recalled worker may be handed other work first. Failing that is its answer, or it would be recalled without end.
+        if (recalled.Remove(node.Team[0], out var doubted) && doubted != work && open.TryGetValue(doubted, out var failures))
+        {
+            failures.Add((node.Team, fault));
+        }
+
         log.Warning(
             "Worker {Worker:l} is set aside for {Time:l}, and its work is tried elsewhere, because {Cause:l}",
             string.Join(" with ", node.Team.AsEnumerable()),
@@ -69,7 +79,7 @@ internal sealed class Retries(Roster roster, ILogger log, Action<JobResult> cond
             .Except(open[first].SelectMany(failure => failure.Team))
             .Where(entry => !entry.IsDismissed)
             .ToList();
-        others.ForEach(entry => entry.FailingUntil = TimeSpan.Zero);
+        others.ForEach(entry => (entry.FailingUntil, recalled[entry]) = (TimeSpan.Zero, first));
         if (others.Count == 0)
         {
             Condemn(first);

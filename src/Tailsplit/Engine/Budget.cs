@@ -27,8 +27,9 @@ internal sealed record Budget
     /// <summary>With fewer whole paths to spend, trials are small; with fewer than ten times that, they refine nothing.</summary>
     private const double FewPaths = 1e4;
 
-    /// <summary>A guess at the observed steps of a path that has no horizon.</summary>
-    private const int UsualPathLength = 100;
+    /// <summary>Guesses at the observed steps of a path that ends by its stop, and of a chain that must forget its start.</summary>
+    private const int UsualPathLength = 10;
+    private const int UsualChainLength = 100;
 
     /// <summary>The part of a user's budget that the pilot may take.</summary>
     private const double PilotShare = 0.6;
@@ -124,7 +125,10 @@ internal sealed record Budget
     public static double PathSteps(ProblemSpec problem) =>
         problem.Event.IsStatic
             ? 1
-            : ((double)problem.Timing.BurnInSteps + (problem.Event.HorizonSteps ?? UsualPathLength)) * problem.Timing.Substeps;
+            : (
+                (double)problem.Timing.BurnInSteps
+                + (problem.Event.HorizonSteps ?? (problem.Event.HasCycles ? UsualChainLength : UsualPathLength))
+            ) * problem.Timing.Substeps;
 
     /// <summary>This budget under the user's limit, if there is one.</summary>
     public Budget Within(long? steps, ProblemSpec problem) =>

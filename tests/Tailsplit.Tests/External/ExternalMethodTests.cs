@@ -104,6 +104,8 @@ public sealed class ExternalMethodTests
         var calls = new List<Call>();
         using var run = new ProgramTwin($"[event]\ntarget = 'x >= 2.5'\n{question}", ProgramTwin.OrnsteinUhlenbeck) { Watcher = calls.Add };
         run.Estimate(new MethodSettings { Name = method, Replicates = 1 });
+        // The check of the program gives one seed twice, to see whether it repeats.
+        calls.RemoveAll(call => call.Name.Job == "trial-0-1");
         Assert.All(calls.GroupBy(call => (call.Name.Job, call.Parent)), siblings =>
         {
             Assert.Distinct(siblings.Select(call => call.Seed));

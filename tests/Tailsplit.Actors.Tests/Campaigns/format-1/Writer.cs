@@ -163,7 +163,8 @@ internal static class Writer
 
     private static void StopAfter(CancellationTokenSource stop, TimeSpan delay)
     {
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < delay; )
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed < delay)
         {
             Thread.Yield();
         }

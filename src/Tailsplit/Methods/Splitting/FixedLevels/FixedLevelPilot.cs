@@ -61,7 +61,12 @@ internal static class FixedLevelPilot
         }
 
         // Factors compound, so the scout's rough survivals are measured again before they are inverted.
-        if (settings.Splits is null && levels.Length > 0 && variance < MostMeasurableVariance)
+        if (
+            settings.Splits is null
+            && (settings.Budget is null || pilot.Budget.AffordsRefinement)
+            && levels.Length > 0
+            && variance < MostMeasurableVariance
+        )
         {
             var size = (int)Math.Min((TrialPerVariance * variance) + PopulationSizer.SmallestTrial, pilot.Budget.MostParticles);
             var measured = await pilot.RunAsync(new FixedEffortPlan(levels, Resampling.Balanced) { Particles = pilot.Budget.Trial(size) });

@@ -39,7 +39,7 @@ internal static class RmsPilot
     {
         var pool = await BurnIn.RunAsync(pilot);
         using var chains = BlockCodec.FromBytes(pool.States);
-        var common = chains.Particles.ToArray().Count(chain => chain.Is(Marks.Hit)) > chains.Count / ChainsPerCommonHit;
+        var common = chains.Particles.ToArray().Count(chain => chain.Is(Marks.Hit)) > Math.Max(2, chains.Count / ChainsPerCommonHit);
         var untouched =
             pilot.Settings is { Name: null or "auto", Levels: null, Splits: null, Survival: null, Resampling: null }
             && pilot.Problem.Event.Recurrence is null;
