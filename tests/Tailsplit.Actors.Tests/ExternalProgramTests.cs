@@ -56,9 +56,13 @@ public sealed class ExternalProgramTests : IDisposable
         var resumed = await Simulation.ResumeAsync(Campaign, new RunOptions { Threads = 2 }, null, Token);
         Assert.Equal(MethodCase.Digits(calm), MethodCase.Digits(resumed));
         Assert.NotEmpty(Directory.GetFiles(model.Folder, "crashed-*"));
+
         // The check of the program makes one call twice, to see whether it repeats.
         Assert.Equal(calls.Distinct().Order(), model.Calls.Distinct().Order());
-        Assert.InRange(model.Calls.Length - calls.Length, 0, 2);
+
+        // A call that is asked to end is made again, even if it got to its last line. The failure ends the two beside it. Where those
+        // belong to its own shard, the other replicate takes all three threads, and the end of the run then ends those too.
+        Assert.InRange(model.Calls.Length - calls.Length, 0, method == "fixed-successes" ? 2 + 3 : 2);
     }
 
     [Fact]
