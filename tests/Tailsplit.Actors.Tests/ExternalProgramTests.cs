@@ -60,9 +60,9 @@ public sealed class ExternalProgramTests : IDisposable
         // The check of the program makes one call twice, to see whether it repeats.
         Assert.Equal(calls.Distinct().Order(), model.Calls.Distinct().Order());
 
-        // A call that is asked to end is made again, even if it got to its last line. The failure ends the two beside it. Where those
-        // belong to its own shard, the other replicate takes all three threads, and the end of the run then ends those too.
-        Assert.InRange(model.Calls.Length - calls.Length, 0, method == "fixed-successes" ? 2 + 3 : 2);
+        // A call that is asked to end is made again, even if it got to its last line. The end of the run ends one on each thread.
+        // Where a shard holds several particles, its failure has already ended the two calls beside it.
+        Assert.InRange(model.Calls.Length - calls.Length, 0, method == "fixed-successes" ? 3 + 2 : 3);
     }
 
     [Fact]
